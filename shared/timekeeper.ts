@@ -1,7 +1,7 @@
 // Turns the station's time into a board's, learns how fast the board's clock runs, and knows how wrong it may be.
 
-/** The oscillator's range, and a margin. */
-const FIRST_DOUBT = 300e-6;
+/** Nordic rates the RC oscillator at 500 ppm, and Espruino 2v22 runs 549 ppm fast. This leaves a margin over either. */
+const FIRST_DOUBT = 650e-6;
 
 /** How far temperature may move the drift between two samples: at once, and for each millisecond between them. */
 const WANDER = 7e-6;

@@ -6,7 +6,7 @@ const NOISE_MS = 6;
 const clockFor = (periodMs) => Object.assign(newClock(), { periodMs });
 
 describe('the timekeeper', () => {
-  it.each([250, -250])('learns a drift of %i ppm across the wrap of the epoch number', (ppm) => {
+  it.each([600, -600])('learns a drift of %i ppm across the wrap of the epoch number', (ppm) => {
     const clock = clockFor(300_000);
     const boardMs = (epochs) => (epochs * clock.periodMs + 100) * (1 + ppm / 1e6);
     const first = 2 ** 32 - 3;
@@ -28,7 +28,7 @@ describe('the timekeeper', () => {
       const random = seededRandom(seconds, 'clocks');
       for (let board = 0; board < 100; board++) {
         const clock = clockFor(seconds * 1000);
-        const rate = 1 + (2 * random() - 1) * 250e-6;
+        const rate = 1 + (2 * random() - 1) * 600e-6;
         for (let epoch = 0; epoch < 40; epoch += random() < 0.2 ? 2 : 1) {
           const trueMs = epoch * clock.periodMs * rate;
           // A node adds the noise of the cue that it is waiting for.
