@@ -1,5 +1,6 @@
 // The one adapter over Espruino's API for sensors, fusion nodes and relays: time, radio and Storage.
 import type { Cipher } from '../shared/crypto/cmac.js';
+import { EMPTY_VOLTS, PERCENT_PER_VOLT } from '../shared/frames/types.js';
 import { createCounters } from '../shared/node/counters.js';
 import { type Host, type Lane, type Listener, Signal } from '../shared/node/host.js';
 import { type BoardSettings, KEYS_FILE, SETTINGS_FILE } from '../shared/settings.js';
@@ -8,10 +9,6 @@ import { SCAN_WINDOW_MS, createRadio } from './radio.js';
 
 /** Long enough that a fault at every boot does not drain the cell. */
 const REBOOT_AFTER_MS = 30000;
-
-/** A CR2032 under load, as a Puck.js reckons it. Not every board has a call for the percentage. */
-const EMPTY_VOLTS = 2.2;
-const PERCENT_PER_VOLT = 100 / 0.6;
 
 const NATIVE_BLOCK_MS = 6;
 const LONGEST_SCAN_INTERVAL_MS = 10240;

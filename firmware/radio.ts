@@ -22,6 +22,8 @@ export interface Radio {
   /** One advertising event: now, or after the frames that are waiting. Returns how many those are. */
   send(frame: Uint8Array): number;
   setListening(isOn: boolean): void;
+  /** How long the advertiser runs for one frame. */
+  burstMs: number;
   /** For the next time that the receiver goes on. */
   scanning: ScanOptions;
   /** Forgets every frame. The one on the air stays there for `isAdvertisingOn`, as a connection would end with it. */
@@ -53,7 +55,7 @@ export function createRadio(
   function startBurst(): void {
     NRF.setAdvertising(outbox[0], ADVERTISING);
     NRF.wake();
-    burstTimer = setTimeout(endBurst, ADVERTISING_MS);
+    burstTimer = setTimeout(endBurst, radio.burstMs);
   }
 
   function endBurst(): void {
@@ -64,7 +66,8 @@ export function createRadio(
     else if (isListening) setListening(true);
   }
 
-  return {
+  const radio: Radio = {
+    burstMs: ADVERTISING_MS,
     send: (frame) => {
       // What `advertFor` makes, in a third of the time.
       const waiting =
@@ -86,4 +89,5 @@ export function createRadio(
       setListening(isListening);
     },
   };
+  return radio;
 }

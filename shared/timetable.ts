@@ -117,6 +117,8 @@ export interface FusionTimes {
   votingEndMs: number;
   /** The listening in polls that each epoch earns it. */
   allowanceMs: number;
+  /** Empty, but for an experiment's rogue: the map of its accomplices, Pf in thousandths, and the step between forgeries. */
+  staging: number[];
 }
 
 export const RULE_KINDS = ['median', 'plurality', 'k-of-n'] as const;
@@ -216,6 +218,7 @@ export function readFusionTimes(reader: Reader): FusionTimes {
     replySlotMs: next(reader),
     votingEndMs: next(reader),
     allowanceMs: next(reader),
+    staging: list(reader),
   };
 }
 

@@ -149,6 +149,10 @@ export const STRONGEST_RSSI_DBM = -40;
 /** In a report's boot field: the board has served an earlier session since it booted. */
 export const VETERAN_BIT = 0x800000;
 
+/** A report's battery percentage, as a Puck.js reckons it for a CR2032 under load. */
+export const EMPTY_VOLTS = 2.2;
+export const PERCENT_PER_VOLT = 100 / 0.6;
+
 export interface HelloFields {
   fingerprint: number;
   wantsKeys: boolean;

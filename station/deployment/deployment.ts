@@ -75,6 +75,8 @@ export interface Deployment {
   prices: Prices;
   fusion: NodeEntry[];
   sensors: NodeEntry[];
+  /** @internal Set by an experiment and never stored: the fusion nodes that are to misbehave now, and the paper's Pf. */
+  staging?: { rogues: string[]; pf: number };
   /** Each with all of its settings filled in. The site's own are then only defaults, and it lists no nodes itself. */
   zones?: Deployment[];
   relays?: NodeEntry[];

@@ -22,3 +22,12 @@ export function valueOfResult({ rule, measurement }: Deployment, steps: number):
 export function minSensorsOf({ minSensors, sensors }: Deployment): number {
   return minSensors ?? Math.floor(sensors.filter((sensor) => !sensor.revoked).length / 2) + 1;
 }
+
+/** Above every class number, and small enough that 33 steps fit a result. */
+const FORGERY_STEP_RANGE = { min: 100, max: 2 ** 25 };
+
+/** How far apart a rogue's false results lie. */
+export function forgeryStepOf(deployment: Deployment): number {
+  const { min, max } = FORGERY_STEP_RANGE;
+  return Math.min(Math.max(10 * toleranceSteps(deployment), min), max);
+}

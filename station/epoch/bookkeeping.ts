@@ -29,7 +29,7 @@ export function bookVote(deployment: Deployment, members: readonly Member[], vot
     const { evidence, account } = members[turn.node].dossier;
     const counter = COUNTER_OF_TURN.get(turn.kind);
     if (counter) account.witnessed[counter]++;
-    if (vote.accepted) judgeTurn(evidence, turn, vote.accepted, rules);
+    if (vote.accepted && !deployment.staging) judgeTurn(evidence, turn, vote.accepted, rules);
   }
   for (const [node, { isFlooded }] of vote.excuses) if (isFlooded) members[node].dossier.evidence.floods++;
   const results = turns.filter((turn) => turn.kind === 'result');

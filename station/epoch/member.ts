@@ -1,5 +1,5 @@
 import type { MacKey } from '../../shared/crypto/cmac.js';
-import { RELAY_ADDRESS, SENSOR_ADDRESS } from '../../shared/frames/types.js';
+import { EMPTY_VOLTS, PERCENT_PER_VOLT, RELAY_ADDRESS, SENSOR_ADDRESS } from '../../shared/frames/types.js';
 import { type Deployment, type NodeRef, type Role, allNodes, zoneOf } from '../deployment/deployment.js';
 import { boardIdOf, fingerprintOf, firstFormatFingerprintOf } from '../keys/board-settings.js';
 import { keyNameOf, stationKeyOf, wrappingKeyOf } from '../keys/derive.js';
@@ -12,6 +12,8 @@ const FIRST_ADDRESS: Record<Role, number> = { fusion: 0, relay: RELAY_ADDRESS, s
 
 /** Forwarders first, as their links matter most and are reported first. */
 const NUMBERING: Role[] = ['relay', 'fusion', 'sensor'];
+
+const SILENCES_TO_BE_OFFLINE = 5;
 
 export const STRIKES_TO_BE_NAMED = 2;
 
@@ -172,6 +174,8 @@ export function statusOf(member: Member): NodeStatus {
     ...(member.zone !== undefined && { zone: member.settings.name }),
     standing: standingOf(member),
     settingsFormat,
+    offline: evidence.silences >= SILENCES_TO_BE_OFFLINE ? {} : null,
+    volts: account.health && EMPTY_VOLTS + account.health.batteryPercent / PERCENT_PER_VOLT,
     ...(member.role === 'sensor' && { reading: latestReading(vitals) }),
     daysLeft: member.entry.power === 'mains' ? null : daysLeft(vitals),
   };

@@ -43,6 +43,8 @@ export interface Verdict {
   scheme: SchemeName;
   /** A `silent` verdict carries no guarantee, and must be marked wherever it is shown. */
   votes: 'explicit' | 'silent';
+  /** Some nodes were told to misbehave, for an experiment. It must be marked wherever it is shown. */
+  staged?: true;
   outcome: Outcome;
   /** Unless accepted: why not, and what to do, in plain words. */
   cause?: string;
@@ -73,6 +75,9 @@ export interface NodeTotals extends Messages {
   syncAirBits: number;
   reportFrames: number;
   reportAirBits: number;
+  /** What it passed on for others. Boards of settings format 2 count that among `frames`. */
+  forwardedFrames?: number;
+  forwardedAirBits?: number;
   listenMs: number;
   cpuMs: number;
   /** Failed or out-of-range measurements, and exceptions. */
@@ -108,6 +113,8 @@ export type Flag =
   | 'stuck'
   /** A sensor that keeps far from the accepted value. */
   | 'far-off'
+  /** Frames in its name come from a neighbouring network that has the same `networkId`. */
+  | 'shared-network-id'
   | 'low-battery';
 
 /** A sensor's own word, under its own tag. No witness vouches for it. */
@@ -153,6 +160,12 @@ export interface NodeStatus {
   reading?: SensorReading | null;
   /** An estimate from its own counters and its cell's voltage. Null until known. */
   daysLeft?: number | null;
+  /** Set while it is silent. `behind` names the silent relay that explains it. */
+  offline?: { behind?: string } | null;
+  /** Its cell's voltage under load, to the nearest 6 mV between 2.2 and 2.8 V. Null until it has reported. */
+  volts?: number | null;
+  /** How often its cell is known to have been changed. */
+  newCells?: number;
 }
 
 /** One direction, as the receiver measured it. Null stands for the station. */
@@ -164,7 +177,19 @@ export interface MeasuredLink {
   rssiDbm: number;
 }
 
+/** What the planner expects of the routes in use. An estimate from the measured links. */
+export interface SiteForecast {
+  /** The share of epochs with a result, 0 to 1. */
+  zones: { zone: string; share: number }[];
+  /** On 220 mAh. */
+  boards: { name: string; days: number }[];
+  weakestLink?: { from: string | null; to: string | null; pdr: number };
+  /** Where one more relay would help most. */
+  relayAdvice?: string;
+}
+
 export interface SiteMap {
+  forecast?: SiteForecast;
   links: MeasuredLink[];
   /** For each node that has a route: the boards that forward for it, from the node to the station. */
   routes: { node: string; via: string[] }[];
@@ -180,6 +205,7 @@ export interface Ledgers {
   airBitsPerEpoch: number;
   syncAirBitsPerEpoch: number;
   reportAirBitsPerEpoch: number;
+  forwardingAirBitsPerEpoch?: number;
 }
 
 export interface EpochReport {

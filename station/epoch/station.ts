@@ -3,6 +3,8 @@ import { decodeFrame } from '../../shared/frames/decode-frame.js';
 import { FrameType } from '../../shared/frames/types.js';
 import type { SiteLayout } from '../../shared/layout.js';
 import type { Cancel, Clock } from '../common/clock.js';
+import { InputError } from '../common/errors.js';
+import { quoted } from '../common/user-text.js';
 import type { Random } from '../common/random.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { USUAL_FRAME_MS, shortestPeriodMsOf } from '../deployment/site-shape.js';
@@ -161,6 +163,21 @@ export class Station {
     checkChange(this.plan.members, deployment);
     this.nextDeployment = deployment;
     if (!this.isInEpoch() && !this.hasCuedBoards()) this.changePlan(true);
+  }
+
+  /** Runs work that may stall the host, such as a query, once no frame is due for a while. */
+  whenQuiet(action: () => void): void {
+    const { clock } = this.options;
+    const waitMs = this.isInEpoch() ? this.nextVerdictByMs() - clock.nowMs() : 0;
+    if (this.isRunning && waitMs > 0) clock.after(waitMs, action);
+    else action();
+  }
+
+  /** Has the board enter service mode after its next epoch, so that it can be flashed over Bluetooth. */
+  requestService(name: string): void {
+    const member = this.plan.members.find(({ entry }) => entry.name === name);
+    if (!member) throw new InputError(`no board is named ${quoted(name)}`);
+    throw new InputError(`${quoted(name)} has firmware that only its button puts into service mode`);
   }
 
   /** Holds no more votes, and asks each node for a last report. */

@@ -3,6 +3,7 @@ import { BURST_MS } from '../../shared/advert.js';
 import { wrapBlock } from '../../shared/crypto/seal.js';
 import { epochBinding, sign } from '../../shared/crypto/tags.js';
 import { uint16 } from '../../shared/frames/bytes.js';
+import { mapOfNodes } from '../../shared/frames/encode.js';
 import { FrameType, PAGE_BYTES, PAGE_TAG_BYTES } from '../../shared/frames/types.js';
 import { LONGEST_HOP_MS, type Roll } from '../../shared/layout.js';
 import { MAX_READING_STEPS } from '../../shared/limits.js';
@@ -21,8 +22,8 @@ import {
   readTimetable,
   writeSection,
 } from '../../shared/timetable.js';
-import { hasSilentVotes } from '../deployment/deployment.js';
-import { minSensorsOf, thresholdSteps, toleranceSteps } from '../deployment/steps.js';
+import { type Deployment, hasSilentVotes } from '../deployment/deployment.js';
+import { forgeryStepOf, minSensorsOf, thresholdSteps, toleranceSteps } from '../deployment/steps.js';
 import { peerNamesOf } from '../keys/board-settings.js';
 import { hostCipher } from '../keys/cipher.js';
 import { peerKeyOf } from '../keys/derive.js';
@@ -107,7 +108,14 @@ function forwardingPart(plan: Plan, zone: Zone | undefined): ForwardingTimes {
   };
 }
 
-function fusionPart({ settings, layout }: Zone): FusionTimes {
+function stagingOf(settings: Deployment, member: Member): number[] {
+  const { rogues = [], pf = 0 } = settings.staging ?? {};
+  if (!rogues.includes(member.entry.name)) return [];
+  const accomplices = settings.fusion.flatMap(({ name }, node) => (rogues.includes(name) ? [node] : []));
+  return [mapOfNodes(accomplices), Math.round(1000 * pf), forgeryStepOf(settings)];
+}
+
+function fusionPart({ settings, layout }: Zone, member: Member): FusionTimes {
   const { rule } = settings;
   const revokedSensors = settings.sensors.flatMap(({ revoked }, sensor) => (revoked ? [sensor] : []));
   const inService = settings.sensors.length - revokedSensors.length;
@@ -115,6 +123,7 @@ function fusionPart({ settings, layout }: Zone): FusionTimes {
   const enough = inService <= FEW_SENSORS ? inService : Math.ceil(ENOUGH_SHARE * inService);
   return {
     ...layout,
+    staging: stagingOf(settings, member),
     revokedSensors,
     minSensors,
     alwaysHops: Number(layout.shape.isRelayed),
@@ -166,7 +175,7 @@ export function timetableBytes(
   if (member.role === 'fusion') {
     const own = [
       ...sensing(groupOf(member.index) * layout.groupStepMs - layout.earlyMs),
-      ...writeSection(readFusionTimes, fusionPart(zone)),
+      ...writeSection(readFusionTimes, fusionPart(zone, member)),
     ];
     return Uint8Array.from([...zone.session.groupKey, ...common, ...forwarding(), ...own, ...newKeys]);
   }

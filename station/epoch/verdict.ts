@@ -31,6 +31,7 @@ export function verdictOf(deployment: Deployment, vote: VoteResult, when: Circum
     unixMs: Math.round(when.unixMs),
     scheme: deployment.scheme,
     votes: hasSilentVotes(deployment) ? 'silent' : 'explicit',
+    ...(deployment.staging && { staged: true as const }),
     outcome: outcomeOf(vote, when.isRadioUp),
     value: vote.accepted && valueOfResult(deployment, vote.accepted.value),
     sender: vote.accepted && vote.accepted.sender,

@@ -8,7 +8,7 @@ export const SCHEMA_VERSION = 2;
 /** "mote" in ASCII, so that another program's database is never taken for ours. */
 const APPLICATION_ID = 0x6d6f7465;
 
-export const COUNTER_COLUMNS: Record<keyof NodeTotals, string> = {
+export const COUNTER_COLUMNS: Record<Exclude<keyof NodeTotals, `forwarded${string}`>, string> = {
   results: 'results',
   agrees: 'agrees',
   disagrees: 'disagrees',

@@ -37,6 +37,7 @@ export const FLAG_TEXT: Record<Flag, string> = {
   'drops-frames': 'loses frames that routes around it deliver',
   stuck: 'keeps reading the same while the accepted value moves',
   'far-off': 'keeps reading far from the accepted value',
+  'shared-network-id': 'shares its networkId with a board of a neighbouring network',
   'low-battery': 'has a cell that is running low',
 };
 
@@ -47,6 +48,7 @@ export const FLAG_ADVICE: Record<Flag, string> = {
   obstructing: `Check that it hears the same sensors as the others. If it does, revoke it with "motevote revoke"`,
   'hard-to-hear': 'Check its cell, move it, or add a relay',
   'impossible-report': REVOKE_IT,
+  'shared-network-id': 'Give one of the two networks another networkId, and flash its boards',
   impersonated: 'Nothing false gets in. If it lasts, look for a stray transmitter',
   'needs-reflash': 'Flash this board with "motevote flash"',
   faulty: 'Check its sensor and its wiring',

@@ -4,16 +4,8 @@ import { type BoardSettings, Claims, type RogueSettings } from '../../shared/set
 import { readBundle } from '../common/assets.js';
 import { seededRandom, shuffled } from '../common/random.js';
 import type { Deployment, NodeEntry } from '../deployment/deployment.js';
-import { toleranceSteps } from '../deployment/steps.js';
+import { forgeryStepOf } from '../deployment/steps.js';
 import type { FirmwareVariant } from '../keys/provision.js';
-
-/** Above every class number, and small enough that 33 steps fit a result. */
-const FORGERY_STEP_RANGE = { min: 100, max: 2 ** 25 };
-
-export function forgeryStepOf(deployment: Deployment): number {
-  const { min, max } = FORGERY_STEP_RANGE;
-  return Math.min(Math.max(10 * toleranceSteps(deployment), min), max);
-}
 
 export function capturedIn(
   zone: Deployment,

@@ -67,7 +67,7 @@ export class Scoreboard {
     const isHonest = (node: NodeStatus): boolean =>
       node.role === 'fusion' && !network.capturedByZone[network.zoneIndexOf(node)].includes(node.index);
     const total = (name: keyof NodeTotals, among = nodes): number =>
-      among.filter(isHonest).reduce((sum, node) => sum + node.totals[name], 0);
+      among.filter(isHonest).reduce((sum, node) => sum + (node.totals[name] ?? 0), 0);
     const each = (sum: number): number => (epochs === 0 ? 0 : sum / epochs);
     const overheads = zonesOf(network.deployment).map(({ prices }, zone) => {
       const own = nodes.filter((node) => network.zoneIndexOf(node) === zone);

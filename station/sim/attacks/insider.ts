@@ -22,7 +22,7 @@ import { fuse } from '../../../shared/fusion-rules.js';
 import { MEMBERS_PER_CUE, type ZoneLayout } from '../../../shared/layout.js';
 import { drawBytes } from '../../common/random.js';
 import { hostCipher } from '../../keys/cipher.js';
-import { forgeryStepOf } from '../rogues.js';
+import { forgeryStepOf } from '../../deployment/steps.js';
 import { Adversary, type Overheard } from './adversary.js';
 import { isOrder } from './frame-kinds.js';
 import type { Scene } from './scene.js';
