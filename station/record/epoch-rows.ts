@@ -2,7 +2,7 @@ import type { EpochRow } from './rows.js';
 
 export const EPOCH_ROWS = `
   SELECT epoch, unix_ms, scheme, votes, outcome, value, sender, rounds, polls, retries, latency_ms,
-    overhead_bits, air_bits, link_quality, settings_id, id, zone, cause_id
+    overhead_bits, air_bits, link_quality, settings_id, id, zone, cause_id, staged
   FROM epochs`;
 
 /** The driver would name the columns itself, but that is most of what a year's scan costs. */
@@ -26,5 +26,6 @@ export function epochRowOf(cells: unknown[]): EpochRow {
     id: cells[15],
     zoneId: cells[16],
     causeId: cells[17],
+    ...(cells[18] === 1 && { staged: true }),
   } as EpochRow;
 }

@@ -34,7 +34,8 @@ export interface Placement {
 function sampleMark(node: NodeStatus, epoch: number, { site, deployment, settingsId }: Placement): string {
   const stride = node.role === 'relay' ? 1 : Math.round(deployment.periodSeconds / epochSecondsOf(site));
   const every = Math.min(SAMPLE_EVERY_EPOCHS, node.reading ? deployment.reportEveryEpochs : Infinity);
-  return [settingsId, Math.floor(epoch / (every * stride)), node.revoked, node.reboots, ...node.flags].join();
+  const { revoked, reboots, offline, flags } = node;
+  return [settingsId, Math.floor(epoch / (every * stride)), revoked, reboots, !offline, ...flags].join();
 }
 
 /** Small whole numbers, and no offset unless it differs from the settings', as a year holds a million of them. */
@@ -79,6 +80,7 @@ export class EpochWriter {
         ledgers.syncAirBitsPerEpoch,
         ledgers.reportAirBitsPerEpoch,
         placement.zoneId,
+        ledgers.forwardingAirBitsPerEpoch ?? null,
       ]);
     }
   }
@@ -129,6 +131,7 @@ export class EpochWriter {
       null,
       zoneId,
       causeId,
+      verdict.staged ? 1 : null,
     ]);
     this.insert('ballots', [verdict.epoch, packSteps(verdict.steps), id, zoneId]);
   }
@@ -151,6 +154,12 @@ export class EpochWriter {
       zoneId,
       rounded(node.daysLeft ?? null),
       ...readingCells(node, verdict, deployment),
+      node.totals.forwardedFrames ?? null,
+      node.totals.forwardedAirBits ?? null,
+      rounded(node.volts ?? null, 1000),
+      node.newCells ?? null,
+      node.offline === undefined ? null : Number(node.offline !== null),
+      node.offline?.behind ?? null,
     ]);
   }
 

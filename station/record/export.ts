@@ -50,6 +50,8 @@ const EPOCH_COLUMNS: Columns<VerdictRecord> = {
   boards_air_bits_per_epoch: (verdict) => verdict.ledgers?.airBitsPerEpoch,
   zone: (verdict) => verdict.zone,
   cause: (verdict) => verdict.cause,
+  staged: (verdict) => verdict.staged === true,
+  boards_forwarding_air_bits_per_epoch: (verdict) => verdict.ledgers?.forwardingAirBitsPerEpoch,
 };
 
 const NODE_COLUMNS: Columns<NodeSample> = {
@@ -77,6 +79,12 @@ const NODE_COLUMNS: Columns<NodeSample> = {
   days_left: (node) => node.daysLeft,
   unvouched_reading: (node) => node.reading?.value,
   reading_epoch: (node) => node.reading?.epoch,
+  volts: (node) => node.volts,
+  new_cells: (node) => node.newCells,
+  offline: (node) => (node.offline === undefined ? null : node.offline !== null),
+  offline_behind: (node) => node.offline?.behind,
+  forwarded_frames: (node) => node.totals.forwardedFrames,
+  forwarded_air_bits: (node) => node.totals.forwardedAirBits,
 };
 
 const READING_COLUMNS: Columns<ReadingRecord> = {

@@ -13,7 +13,8 @@ const SAMPLES = `
     link_permille / 1000.0 AS linkQuality, suspicion_permille / 1000.0 AS suspicion, flags, reboots,
     reported_through_epoch AS reportedThroughEpoch, json_object(${TOTALS_AS_JSON.join()}) AS totals,
     days_left AS daysLeft, reading_steps AS steps, reading_offset AS "offset",
-    reading_age_epochs AS ageEpochs,
+    reading_age_epochs AS ageEpochs, forwarded_frames AS forwardedFrames, forwarded_air_bits AS forwardedAirBits,
+    millivolts / 1000.0 AS volts, new_cells AS cellChanges, offline AS isOffline, offline_behind AS behind,
     (SELECT unix_ms FROM epochs AS own WHERE own.zone = n.zone AND own.epoch = n.epoch - reading_age_epochs) AS readUnixMs
   FROM node_samples AS n CROSS JOIN epochs USING (epoch, zone)`;
 
@@ -29,6 +30,12 @@ interface SampleRow extends Omit<NodeSample, 'time' | 'simulated' | 'name' | 're
   ageEpochs: number;
   /** A reading is dated by the verdict of its epoch, if the station stored one. */
   readUnixMs: number | null;
+  /** These are null in samples of an earlier release. */
+  forwardedFrames: number | null;
+  forwardedAirBits: number | null;
+  cellChanges: number | null;
+  isOffline: number | null;
+  behind: string | null;
 }
 
 export interface SampleInContext {
@@ -41,7 +48,8 @@ export interface SampleInContext {
 export function readSamplesInContext(reader: TrialReader, range: EpochRange): SampleInContext[] {
   const sql = `${SAMPLES} WHERE ${reader.scope} AND epoch BETWEEN ? AND ? ORDER BY epoch, zone, role, node`;
   return reader.query<SampleRow>(sql, range.from, range.to).map((stored) => {
-    const { epoch, zoneId, unixMs, settingsId, steps, offset, ageEpochs, readUnixMs, ...row } = stored;
+    const { epoch, zoneId, unixMs, settingsId, steps, offset, ageEpochs, readUnixMs, ...rest } = stored;
+    const { forwardedFrames, forwardedAirBits, cellChanges, isOffline, behind, ...row } = rest;
     const zone = reader.store.zoneName(zoneId);
     const site = reader.site(settingsId);
     const deployment = zoneNamed(site, zone)!;
@@ -59,6 +67,10 @@ export function readSamplesInContext(reader: TrialReader, range: EpochRange): Sa
       totals: JSON.parse(row.totals) as NodeTotals,
     };
     if (zone !== undefined && row.role !== 'relay') sample.zone = zone;
+    if (forwardedFrames !== null) sample.totals.forwardedFrames = forwardedFrames;
+    if (forwardedAirBits !== null) sample.totals.forwardedAirBits = forwardedAirBits;
+    if (cellChanges !== null) sample.newCells = cellChanges;
+    if (isOffline !== null) sample.offline = isOffline ? { ...(behind !== null && { behind }) } : null;
     if (steps !== null) {
       sample.reading = {
         value: Number((steps * deployment.measurement.resolution).toPrecision(12)),

@@ -27,7 +27,8 @@ const SLICE_VERDICTS = 1000;
 
 const LEDGERS_AT = `
   SELECT epochs, overhead_bits AS overheadBitsPerEpoch, air_bits AS airBitsPerEpoch,
-    sync_air_bits AS syncAirBitsPerEpoch, report_air_bits AS reportAirBitsPerEpoch
+    sync_air_bits AS syncAirBitsPerEpoch, report_air_bits AS reportAirBitsPerEpoch,
+    forwarding_air_bits AS forwardingAirBitsPerEpoch
   FROM ledgers WHERE zone = ? AND epoch <= ? ORDER BY epoch DESC LIMIT 1`;
 
 /** Reads the whole site, or through `zone()` one zone of it. Means and charts make sense only for one zone. */
@@ -139,7 +140,9 @@ export class TrialReader {
   }
 
   ledgersAt(epoch: number, zoneId = this.only?.id ?? 0): Ledgers | null {
-    return this.query<Ledgers>(LEDGERS_AT, zoneId, epoch)[0] ?? null;
+    const [ledgers] = this.query<Ledgers>(LEDGERS_AT, zoneId, epoch);
+    if (ledgers?.forwardingAirBitsPerEpoch === null) delete ledgers.forwardingAirBitsPerEpoch;
+    return ledgers ?? null;
   }
 
   /** The first or the last `limit` verdicts of a range, starting from that end. */

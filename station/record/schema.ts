@@ -3,7 +3,7 @@ import type { Database } from 'better-sqlite3';
 import { InputError } from '../common/errors.js';
 import type { NodeTotals } from '../epoch/outcome.js';
 
-export const SCHEMA_VERSION = 2;
+export const SCHEMA_VERSION = 3;
 
 /** "mote" in ASCII, so that another program's database is never taken for ours. */
 const APPLICATION_ID = 0x6d6f7465;
@@ -33,7 +33,7 @@ export const STATE = {
   map: 'map',
 };
 
-// Zone 0 is the only zone of a site without `zones`. New columns go at the end, as people query these tables.
+// As of version 2. Zone 0 is the only zone of a site without `zones`. New columns go at the end, as people query these tables.
 export const TABLES = {
   trial: 'CREATE TABLE trial (id TEXT NOT NULL, simulated INTEGER NOT NULL)',
   state: 'CREATE TABLE state (name TEXT PRIMARY KEY, value TEXT NOT NULL)',
@@ -71,6 +71,34 @@ export const TABLES = {
   )`,
 };
 
+/** Only additions, so a year's record is migrated in an instant and needs no room for a copy. */
+export const VERSION_3: { columns: Record<string, Record<string, string>>; events: string } = {
+  columns: {
+    epochs: { staged: 'INTEGER' },
+    ledgers: { forwarding_air_bits: 'REAL' },
+    node_samples: {
+      forwarded_frames: 'INTEGER',
+      forwarded_air_bits: 'INTEGER',
+      millivolts: 'INTEGER',
+      new_cells: 'INTEGER',
+      offline: 'INTEGER',
+      offline_behind: 'TEXT',
+    },
+  },
+  events: `CREATE TABLE events (
+    id INTEGER PRIMARY KEY, epoch INTEGER NOT NULL, unix_ms INTEGER NOT NULL, kind TEXT NOT NULL,
+    zone TEXT, name TEXT, flag TEXT, text TEXT NOT NULL, alert INTEGER NOT NULL
+  )`,
+};
+
+export function addVersion3(db: Database): void {
+  for (const [table, columns] of Object.entries(VERSION_3.columns))
+    for (const [column, type] of Object.entries(columns))
+      db.exec(`ALTER TABLE ${table} ADD COLUMN ${column} ${type}`);
+  db.exec(VERSION_3.events);
+  db.pragma('user_version = 3');
+}
+
 export function versionOf(db: Database): number {
   return db.pragma('user_version', { simple: true }) as number;
 }
@@ -95,6 +123,6 @@ export function createSchema(db: Database, trialId: string, simulated: boolean):
     for (const table of Object.values(TABLES)) db.exec(table);
     db.prepare('INSERT INTO trial VALUES (?, ?)').run(trialId, Number(simulated));
     db.pragma(`application_id = ${APPLICATION_ID}`);
-    db.pragma(`user_version = ${SCHEMA_VERSION}`);
+    addVersion3(db);
   })();
 }

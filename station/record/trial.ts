@@ -87,7 +87,8 @@ export class Trial implements Journal {
   }
 
   adopt(deployment: Deployment): void {
-    const text = JSON.stringify(deployment);
+    // An experiment's staging is no setting: each verdict carries its own mark.
+    const text = JSON.stringify(deployment, (key, value: unknown) => (key === 'staging' ? undefined : value));
     this.transact(() => {
       const latest = this.db.prepare('SELECT id, deployment FROM settings ORDER BY id DESC').get() as
         { id: number; deployment: string } | undefined;

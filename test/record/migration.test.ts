@@ -21,9 +21,9 @@ const jsonLines = (text) =>
     .split('\n')
     .map((line) => JSON.parse(line));
 
-function copyOfFixture() {
+function copyOfFixture(file = fixture('trial.sqlite')) {
   const path = join(scratchFolder(), 'trial.db');
-  copyFileSync(fixture('trial.sqlite'), path);
+  copyFileSync(file, path);
   return path;
 }
 
@@ -38,13 +38,14 @@ async function carryOn(path) {
   return openTrial(path, await readTrial(path, (reader) => reader.site()), { simulated: true });
 }
 
+async function exportOf(reader, format, table, range = reader.wholeRange()) {
+  let text = '';
+  for await (const piece of exportTrial(reader, { format, table, range })) text += piece;
+  return text;
+}
+
 async function expectReleasedOutput(reader) {
-  const exported = async (format, table) => {
-    let text = '';
-    for await (const piece of exportTrial(reader, { format, table, range: reader.wholeRange() }))
-      text += piece;
-    return text;
-  };
+  const exported = (format, table) => exportOf(reader, format, table);
   for (const table of ['epochs', 'nodes']) {
     const before = parse(released(`${table}.csv`));
     expect(parse(await exported('csv', table)).map((row) => row.slice(0, before[0].length))).toEqual(before);
@@ -65,7 +66,7 @@ describe('a record of format version 1', () => {
   it('keeps every cell when a station migrates it, and ends with the tables of a new record', async () => {
     const [path, original] = [copyOfFixture(), copyOfFixture()];
     (await carryOn(path)).close();
-    expect(rowsOf(path, 'PRAGMA user_version')).toEqual([{ user_version: 2 }]);
+    expect(rowsOf(path, 'PRAGMA user_version')).toEqual([{ user_version: 3 }]);
     for (const { name } of rowsOf(original, `SELECT name FROM sqlite_schema WHERE type = 'table'`))
       expect(rowsOf(path, `SELECT * FROM ${name}`)).toMatchObject(rowsOf(original, `SELECT * FROM ${name}`));
     await readTrial(path, expectReleasedOutput);
@@ -102,5 +103,42 @@ describe('a record of format version 1', () => {
       [undefined, 6],
     ]);
     trial.close();
+  });
+});
+
+// Two runs of the second release: two zones, a relay, captured nodes, losses and a revocation.
+describe('a record of format version 2', () => {
+  const file = (name) => new URL(`../fixtures/trial-v2-site/${name}`, import.meta.url);
+  const text = (name) => readFileSync(file(name), 'utf8');
+
+  async function expectSameExports(reader) {
+    for (const table of ['epochs', 'nodes', 'readings']) {
+      const before = parse(text(`${table}.csv`));
+      const now = parse(await exportOf(reader, 'csv', table));
+      expect(now.map((row) => row.slice(0, before[0].length))).toEqual(before);
+    }
+    expect(await exportOf(reader, 'jsonl', 'epochs')).toBe(text('epochs.jsonl'));
+    expect(jsonLines(await exportOf(reader, 'jsonl', 'nodes', { from: 0, to: 4 }))).toMatchObject(
+      jsonLines(text('first-nodes.jsonl')),
+    );
+  }
+
+  it('exports as its own release did, and is not changed by that', async () => {
+    const path = copyOfFixture(file('trial.sqlite'));
+    await readTrial(path, expectSameExports);
+    expect(readFileSync(path).equals(readFileSync(file('trial.sqlite')))).toBe(true);
+  });
+
+  it('keeps every cell when a station migrates it, and takes new epochs', async () => {
+    const [path, original] = [1, 2].map(() => copyOfFixture(file('trial.sqlite')));
+    const trial = await carryOn(path);
+    for (const { name } of rowsOf(original, `SELECT name FROM sqlite_schema WHERE type = 'table'`))
+      expect(rowsOf(path, `SELECT * FROM ${name}`)).toMatchObject(rowsOf(original, `SELECT * FROM ${name}`));
+    await expectSameExports(trial.reader);
+    commitZone(trial, 1, 99);
+    expect(trial.reader.lastEpoch()).toBe(99);
+    trial.close();
+    const schema = 'SELECT name, sql FROM sqlite_schema ORDER BY name';
+    expect(rowsOf(path, schema)).toEqual(rowsOf(scratchTrial().path, schema));
   });
 });

@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { madeUpFrames } from '../../scripts/bench/made-up-epochs.js';
 import { InputError, JobError } from '../../station/common/errors.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
+import { readNodeSamples } from '../../station/record/node-samples.js';
 import { readTrial } from '../../station/record/reader.js';
 import { openTrial } from '../../station/record/trial.js';
 import { scratchFolder } from '../support/cli.js';
@@ -31,6 +32,22 @@ describe('a trial record', () => {
     expect(again.reader.nodes()).toEqual(report.nodes);
     expect(again.reader.settings()).toEqual([{ id: 1, firstEpoch: 7, deployment }]);
     again.close();
+  });
+
+  it('keeps voltage, silence, forwarding and the mark of a staged vote', () => {
+    const { trial, deployment } = scratchTrial();
+    const report = reportOf(deployment, 12, { staged: true });
+    report.ledgers = { ...report.ledgers, forwardingAirBitsPerEpoch: 12.5 };
+    Object.assign(report.nodes[0], { volts: 2.871, newCells: 2, offline: { behind: 'stairs' } });
+    Object.assign(report.nodes[0].totals, { forwardedFrames: 3, forwardedAirBits: 900 });
+    report.nodes[1].offline = null;
+    trial.commit(report, '', []);
+    expect(trial.reader.latestVerdict()).toMatchObject({ staged: true, ledgers: report.ledgers });
+    const { volts, newCells, offline, totals } = report.nodes[0];
+    expect(readNodeSamples(trial.reader, { from: 12, to: 12 }).slice(0, 2)).toMatchObject([
+      { volts, newCells, offline, totals },
+      { offline: null },
+    ]);
   });
 
   it('refuses an epoch number that is not new, and keeps the memory it had', () => {
@@ -121,8 +138,8 @@ describe('a trial record', () => {
   it('refuses a newer format', async () => {
     const { path, trial, deployment } = scratchTrial();
     trial.close();
-    new Database(path).exec('PRAGMA user_version = 3').close();
-    expect(() => openTrial(path, deployment)).toThrow(/format version 3.*upgrade/);
-    await expect(readTrial(path, () => {})).rejects.toThrow(/format version 3/);
+    new Database(path).exec('PRAGMA user_version = 4').close();
+    expect(() => openTrial(path, deployment)).toThrow(/format version 4.*upgrade/);
+    await expect(readTrial(path, () => {})).rejects.toThrow(/format version 4/);
   });
 });
