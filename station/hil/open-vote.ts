@@ -6,8 +6,10 @@ import { mapOfNodes } from '../../shared/frames/encode.js';
 import { FrameType } from '../../shared/frames/types.js';
 import { MAX_ATTEMPTS } from '../../shared/limits.js';
 import type { Reply } from '../../shared/polling/polling.js';
+import type { Clock } from '../common/clock.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { toleranceSteps } from '../deployment/steps.js';
+import type { Downlink } from '../epoch/downlink.js';
 import type { Member } from '../epoch/member.js';
 import { type Question, ReplyChecker, type VoteKeys } from '../epoch/reply-checker.js';
 import { hostCipher } from '../keys/cipher.js';
@@ -23,6 +25,15 @@ import type { Heard, Visit } from './visit.js';
 const RELAYED_WITNESSES = 3;
 
 type Vouches = (value: number) => boolean;
+
+export interface Forgery extends Partial<VoteKeys> {
+  /** @deprecated Only its `networkId` counts, which the order then bears. */
+  deployment?: Deployment;
+  /** @deprecated An order does not depend on the time. */
+  clock?: Clock;
+  /** @deprecated The order is also sent through it. Use `exchanges.send`. */
+  downlink?: Downlink;
+}
 
 export class OpenVote {
   /** The other fusion nodes. */
@@ -52,11 +63,20 @@ export class OpenVote {
   }
 
   /** An order to the board that it has not had before. `forgery` signs it with other keys or for another epoch. */
-  order(type: FrameType, round: number, extra: number[] = [], forgery: Partial<VoteKeys> = {}): Uint8Array {
+  order(type: FrameType, round: number, extra: number[] = [], forgery: Forgery = {}): Uint8Array {
     const count = this.attempts.get(`${type}/${round}`) ?? 0;
     this.attempts.set(`${type}/${round}`, count + 1);
     const fields = { type, round, attempt: count % MAX_ATTEMPTS, nodes: [this.self.index] };
-    return orderFor(this.visit, { ...this.keys, ...forgery }, fields, extra);
+    const { zone } = this.visit;
+    const networkId = forgery.deployment?.networkId ?? zone.networkId;
+    const frame = orderFor(
+      { ...this.visit, zone: { ...zone, networkId } },
+      { ...this.keys, ...forgery },
+      fields,
+      extra,
+    );
+    forgery.downlink?.sendAsIs(frame, zone.layout.frameGapMs);
+    return frame;
   }
 
   /** What lets the board sleep. `forgery` is as for an order. */
@@ -66,7 +86,7 @@ export class OpenVote {
   }
 
   /** The order with which this scheme asks the board for its result. */
-  resultOrder(forgery: Partial<VoteKeys> = {}): Uint8Array {
+  resultOrder(forgery: Forgery = {}): Uint8Array {
     const { index } = this.self;
     if (this.settings.scheme !== 'witness') return this.order(FrameType.Request, index, [], forgery);
     return this.order(FrameType.Relay, index, uint32(mapOfNodes([index])), forgery);

@@ -53,13 +53,13 @@ export class TestStation implements Lobby {
   readonly passedOn: Heard[] = [];
   readonly visits: Visit[] = [];
   readonly sent: Uint8Array[] = [];
-  /** Applies to the answer to the board's next call. */
-  intercept: Intercept | undefined;
+  /** Applies to the answer to the board's next call. One that returns no frame leaves the call unanswered. */
+  intercept: Intercept | (() => void) | undefined;
 
   /** The board has signed a report or an answer for one of these sessions. */
   hasProof = false;
 
-  private substitute: Intercept | undefined;
+  private substitute: TestStation['intercept'];
   private readonly ushers: Record<1 | 2, Usher>;
   private readonly sentHeaders = new Set<string>();
   private last: Heard | undefined;
@@ -83,6 +83,20 @@ export class TestStation implements Lobby {
 
   get members(): Member[] {
     return this.desk.plan.members;
+  }
+
+  /**
+   * `holding` gives the board a new session at its next call, and `starting` begins an epoch for it.
+   * @deprecated Use `isRenewing` and `wish`.
+   */
+  get mode(): 'holding' | 'starting' | 'running' {
+    if (this.wish) return 'starting';
+    return this.isRenewing ? 'holding' : 'running';
+  }
+
+  set mode(mode: 'holding' | 'starting' | 'running') {
+    this.wish = mode === 'starting' ? (this.wish ?? {}) : undefined;
+    if (mode !== 'starting') this.isRenewing = mode === 'holding';
   }
 
   /** Has the board call, and then gives it a new session. By default that is the deployment's own. */
@@ -153,7 +167,7 @@ export class TestStation implements Lobby {
   private transmit(frame: Uint8Array): void {
     if (frame[0] === FrameType.Cue || frame[0] === FrameType.RelayCue) return this.send(frame);
     const sent = this.substitute ? this.substitute(frame) : frame;
-    if (sent) this.send(sent);
+    if (sent instanceof Uint8Array) this.send(sent);
   }
 
   private isInBoardsName({ type, networkId, fields }: Frame): boolean {

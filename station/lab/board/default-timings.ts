@@ -14,14 +14,22 @@ export const HANDLER_KINDS = [
 ] as const;
 export type HandlerKind = (typeof HANDLER_KINDS)[number];
 
-export interface CostTable {
-  /** For counted instructions. */
-  msPerInstruction: number;
+/** What a program must supply to make a table of its own. */
+export interface PlainCostTable {
+  msPerInstruction?: number;
   /** Charged as a handler begins. */
   handlers: Record<HandlerKind, number>;
   /** Charged before a call takes effect. `other` prices every call that is not named. */
   calls: Record<string, number>;
-  /** Whether these two apply even where instructions could be counted. The chip always counts. */
+  isFlat?: boolean;
+  /** @deprecated Always undefined, as for any program whose paths were not priced: instructions are counted. */
+  steps?: Record<string, Record<string, Record<string, number | undefined> | undefined> | undefined>;
+}
+
+export interface CostTable extends PlainCostTable {
+  /** For counted instructions. */
+  msPerInstruction: number;
+  /** Whether `handlers` and `calls` apply even where instructions could be counted. The chip always counts. */
   isFlat: boolean;
 }
 

@@ -7,6 +7,7 @@ import {
   CYCLES_PER_MS,
   DEFAULT_COSTS,
   HANDLER_KINDS,
+  type PlainCostTable,
 } from './default-timings.js';
 
 export const TIMING_PROFILE_FORMAT = 1;
@@ -34,6 +35,12 @@ export function costsFor(
   profile?: TimingProfile,
   hasNativeAes?: boolean,
 ): CostTable;
+/** Calls take the signature above. `ReturnType` takes this one, so a program's own table needs only flat prices. */
+export function costsFor(
+  role: string | undefined,
+  profile?: TimingProfile,
+  hasNativeAes?: boolean,
+): PlainCostTable;
 export function costsFor(role: string | undefined, profile?: TimingProfile): CostTable {
   const scale = profile?.scale ?? 1;
   const given = (part: keyof CostOverrides): Record<string, number> => ({
