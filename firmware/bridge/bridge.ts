@@ -52,6 +52,7 @@ function onAdvert(device: ScannedDevice): void {
 
 // The link is too uneven for the station to time the bursts.
 const radio = createRadio(onAdvert);
+const usualBurstMs = radio.burstMs;
 
 function transmit(frame: Uint8Array): void {
   if (frame.length > MAX_FRAME_BYTES || radio.outbox.length > MAX_QUEUED_FRAMES) droppedFrames++;
@@ -76,12 +77,13 @@ function renewLease(): void {
   }, LEASE_MS);
 }
 
-/** Every ping carries the filter, so a lost one does no harm. */
+/** Every ping carries the filter and the burst's length, so a lost one does no harm. */
 function onPing(fields: string[]): void {
-  tell(MessageKind.Pong, [fields[0], nowMs(), droppedFrames]);
+  tell(MessageKind.Pong, [fields[0], nowMs(), droppedFrames, fields[3] || usualBurstMs]);
   renewLease();
   unwantedType = +fields[1];
   networkId = +fields[2];
+  radio.burstMs = +fields[3] || usualBurstMs;
   radio.setListening(true);
 }
 

@@ -67,6 +67,8 @@ export interface Deployment {
   periodSeconds: number;
   attempts: number;
   linkDelayMs: number;
+  /** How long every radio of the site advertises one frame. Read it with `burstMsOf`. */
+  burstMs?: number;
   reportEveryEpochs: number;
   measurement: Measurement;
   rule: Rule;
@@ -121,6 +123,15 @@ export function mapEntries(site: Deployment, change: (entry: NodeEntry) => NodeE
     ...(site.zones && { zones: site.zones.map((zone) => mapEntries(zone, change)) }),
     ...(site.relays && { relays: site.relays.map(change) }),
   };
+}
+
+/** Time for a first advert that begins up to 13 ms after the start. */
+export const DEFAULT_BURST_MS = 15;
+export const MAX_BURST_MS = 40;
+
+/** Of a site, or of one of its zones. */
+export function burstMsOf({ burstMs = DEFAULT_BURST_MS }: Pick<Deployment, 'burstMs'>): number {
+  return burstMs;
 }
 
 export function generationOf({ generation = 1 }: Pick<NodeEntry, 'generation'>): number {

@@ -139,7 +139,7 @@ function readZone(field: Field, site: Given, version: number): Deployment {
 export function readSettings(root: Field): Deployment {
   if (root.isEmpty) throw root.error('is empty: "motevote init" writes one');
   const version = readVersion(root);
-  const given = root.section(['version', ...ZONE_KEYS, ...SITE_KEYS]);
+  const given = root.section(['version', 'burstMs', ...ZONE_KEYS, ...SITE_KEYS]);
   if (version === undefined) {
     throw root.error(`needs the line "version: ${SITE_KEYS.some((key) => given[key]) ? SITE_VERSION : 1}"`);
   }
@@ -148,9 +148,12 @@ export function readSettings(root: Field): Deployment {
     if (!given.zones) root.needs(key, given[key]);
     else if (given[key]) throw given[key].error('belongs in a zone, since the file has zones');
   }
-  const zones = given.zones?.items().map((zone) => readZone(zone, given, version));
+  // Zones share relays and the station's radios, so none has a burst of its own.
+  const burst = given.burstMs && { burstMs: given.burstMs.number() };
+  const zones = given.zones?.items().map((zone) => ({ ...readZone(zone, given, version), ...burst }));
   return {
     ...readNetwork(given, {}, version),
+    ...burst,
     ...(zones && { zones }),
     ...(given.relays && { relays: readNodes(given.relays, version) }),
     ...(given.station && { station: readStation(given.station) }),

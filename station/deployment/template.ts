@@ -1,7 +1,7 @@
 // The deployment file that `init` writes.
 import { stringify } from 'yaml';
 import { MAX_ATTEMPTS } from '../../shared/limits.js';
-import type { NodeEntry } from './deployment.js';
+import { DEFAULT_BURST_MS, MAX_BURST_MS, type NodeEntry } from './deployment.js';
 import { marginsOf } from './margins.js';
 import type { NewDeployment } from './new-deployment.js';
 import { QUANTITIES, largestReading } from './quantities.js';
@@ -50,6 +50,9 @@ attempts: ${deployment.attempts}
 
 # The longest round trip between the station's program and its radio.
 linkDelayMs: ${deployment.linkDelayMs}
+
+# How long a radio advertises each frame, ${DEFAULT_BURST_MS} to ${MAX_BURST_MS}. "motevote hil --radio" says if your boards need more.
+# burstMs: ${DEFAULT_BURST_MS}
 
 # How often a board reports its counters and its battery.
 reportEveryEpochs: ${deployment.reportEveryEpochs}

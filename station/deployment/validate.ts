@@ -4,7 +4,15 @@ import { planSite } from '../../shared/layout.js';
 import { planSchedule } from '../../shared/schedule.js';
 import { checkQuorum } from '../common/quorum.js';
 import { quoted } from '../common/user-text.js';
-import { type Deployment, type Measurement, shapeOf, zonesOf } from './deployment.js';
+import {
+  DEFAULT_BURST_MS,
+  type Deployment,
+  MAX_BURST_MS,
+  type Measurement,
+  burstMsOf,
+  shapeOf,
+  zonesOf,
+} from './deployment.js';
 import { largestReading } from './quantities.js';
 import { SettingError, checkAt, checkNumber, checkWhole } from './setting-error.js';
 import { shortestPeriodMsOf, siteShapeOf } from './site-shape.js';
@@ -151,6 +159,7 @@ function validateZones(site: Deployment, zones: Deployment[]): void {
 
 /** Throws an InputError that names the first impossible setting and its allowed range. */
 export function validateDeployment(site: Deployment): void {
+  checkWhole(['burstMs'], burstMsOf(site), DEFAULT_BURST_MS, MAX_BURST_MS);
   if (site.zones) validateZones(site, site.zones);
   else validateZone(site);
   validateNodes(site);

@@ -11,6 +11,8 @@ export interface ConnectionContext {
   expendableType?: number;
   /** The one network to hear. Absent or `NO_FILTER` for all. */
   networkId?: number;
+  /** How long to advertise each frame. Asked anew each time, as it may change. */
+  burstMs?(): number;
   /** Aborted when the connection is no longer wanted, even while it is still opening. */
   signal: AbortSignal;
   onHeard(heard: HeardFrame): void;
@@ -27,6 +29,7 @@ export interface RadioTiming {
 export interface Connection {
   /** What answered, for people. */
   description: string;
+  /** With the default burst. */
   timing(): RadioTiming;
   send(frame: Uint8Array): void;
   /** Never rejects. */

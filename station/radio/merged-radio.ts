@@ -41,6 +41,7 @@ export function mergeRadios(radios: readonly Radio[]): Radio {
     listen(listener) {
       for (const radio of radios) radio.listen((heard) => isCopy(radio, heard) || listener(heard));
     },
+    setBurstMs: (burstMs) => radios.forEach((radio) => radio.setBurstMs?.(burstMs)),
     isUp: () => radios.some((radio) => radio.isUp()),
     roundTripMs: () => worstOf(radios.map((radio) => radio.roundTripMs?.())),
     ...(paced.length > 0 && { frameMs: () => Math.max(...paced.map((radio) => radio.frameMs!())) }),

@@ -23,4 +23,6 @@ export interface Radio {
   roundTripMs?(): number | undefined;
   /** How long one queued frame holds the radio. */
   frameMs?(): number;
+  /** How long to advertise each frame from now on. `frameMs` follows at once. */
+  setBurstMs?(burstMs: number): void;
 }

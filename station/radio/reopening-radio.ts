@@ -1,6 +1,7 @@
 import { MAX_FRAME_BYTES } from '../../shared/advert.js';
 import type { Cancel } from '../common/clock.js';
 import { messageOf } from '../common/errors.js';
+import { DEFAULT_BURST_MS } from '../deployment/deployment.js';
 import { USUAL_BRIDGE_TIMING } from './bridge/bridge-connection.js';
 import type { Connect, Connection, ConnectionContext, RadioTiming } from './connection.js';
 import type { HeardFrame, Radio } from './radio.js';
@@ -25,6 +26,7 @@ export class ReopeningRadio implements Radio {
   private cancelRetry: Cancel = () => undefined;
   private waitMs = FIRST_WAIT_MS;
   private toldCause = '';
+  private burstMs = DEFAULT_BURST_MS;
 
   constructor(
     private readonly name: string,
@@ -69,7 +71,11 @@ export class ReopeningRadio implements Radio {
   }
 
   frameMs(): number {
-    return this.timing().frameMs;
+    return this.timing().frameMs + this.burstMs - DEFAULT_BURST_MS;
+  }
+
+  setBurstMs(burstMs: number): void {
+    this.burstMs = burstMs;
   }
 
   /** What answered and how quickly, while the radio is up. */
@@ -102,6 +108,7 @@ export class ReopeningRadio implements Radio {
     const connection = await this.connect({
       ...this.options,
       signal,
+      burstMs: () => this.burstMs,
       onHeard: (heard) => signal.aborted || this.listener(heard),
       onLost: (cause) => {
         if (clock.nowMs() - startedAtMs >= STEADY_MS) this.waitMs = FIRST_WAIT_MS;

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { allNodes, defaultDeployment } from '../../station/deployment/deployment.js';
+import { allNodes, burstMsOf, defaultDeployment } from '../../station/deployment/deployment.js';
 import { loadDeployment, parseDeployment } from '../../station/deployment/load.js';
 import { describeMargins, marginsOf } from '../../station/deployment/margins.js';
 import { withRevocations } from '../../station/deployment/revocations.js';
@@ -212,4 +212,22 @@ it('says that 9 of 16 sensors withstand 4 liars', () => {
   expect(describeMargins(margins, 'sensor').join(' ')).toContain(
     'as few as 9 (minSensors), and then it holds with only 4',
   );
+});
+
+describe('burstMs', () => {
+  const load = (text) => loadDeployment(fileWith(text), () => {});
+
+  it('is 15 unless the site sets it, and then holds in every zone', () => {
+    expect(burstMsOf(load(SITE))).toBe(15);
+    const site = load(`burstMs: 22\n${SITE}`);
+    expect([site, ...site.zones].map(burstMsOf)).toEqual([22, 22, 22]);
+  });
+
+  it.each([14, 41, 20.5])('cannot be %d', (burstMs) => {
+    expect(() => load(`burstMs: ${burstMs}\n${SITE}`)).toThrow(/burstMs.*15 to 40/);
+  });
+
+  it('is refused in a zone', () => {
+    expect(() => load(SITE.replace('networkId: 9', 'burstMs: 20'))).toThrow(/burstMs/);
+  });
 });

@@ -50,6 +50,34 @@ onBothEngines('the bridge', (engine) => {
     expect(sent.at(-1).endMs - sent.at(-11).endMs).toBeLessThan(10 * (BURST_MS + 4) + 10);
   });
 
+  it('loses late adverts until the station asks for a longer burst', async () => {
+    const { radio, timeline, sentBy, events, logged } = await bench({
+      board: { engine },
+      air: { firstAdvertMs: [18, 25] },
+    });
+    const sentOf20 = async () => {
+      events.length = 0;
+      for (const frame of numbered(20)) {
+        radio.send(frame);
+        await run(timeline, 60);
+      }
+      return sentBy('bridge').length;
+    };
+    expect(await sentOf20()).toBe(0);
+    radio.setBurstMs(27);
+    expect([await sentOf20(), radio.frameMs()]).toEqual([20, 35]);
+    radio.setBurstMs(15);
+    expect(await sentOf20()).toBe(0);
+    expect(logged).toHaveLength(1);
+  });
+
+  it('says once that a released bridge cannot change its burst', async () => {
+    const { radio, timeline, logged } = await bench({ board: { engine, code: RELEASED_BRIDGE } });
+    radio.setBurstMs(27);
+    await run(timeline, 5000);
+    expect(logged.slice(1)).toEqual([expect.stringMatching(/too old for a burstMs of 27.*flash it again/)]);
+  });
+
   it('stamps frames with their time on the air, through drift and a link that jitters by 60 ms', async () => {
     const random = seededRandom(1, 'jitter');
     const { timeline, play, heard, sentBy } = await bench({

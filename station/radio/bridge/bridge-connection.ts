@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { MAX_FRAME_BYTES, TURNAROUND_MS } from '../../../shared/advert.js';
+import { MAX_FRAME_BYTES } from '../../../shared/advert.js';
 import {
   encodeLine,
   LEASE_MS,
@@ -10,6 +10,7 @@ import {
 } from '../../../shared/bridge-link.js';
 import type { Cancel } from '../../common/clock.js';
 import { quoted } from '../../common/user-text.js';
+import { DEFAULT_BURST_MS } from '../../deployment/deployment.js';
 import type { Connection, ConnectionContext, RadioTiming } from '../connection.js';
 import { RecentDelays, roundedUp } from '../recent-delays.js';
 import { attach, type BridgeFacts, DETACH_LINE } from './attach.js';
@@ -31,8 +32,8 @@ const PING_DIGITS = 32;
 /** Estimated, for what a ping leaves out: the bridge takes in an advert, stops its scan and starts a burst. */
 const RADIO_WORK_MS = 15;
 
-/** A burst, and the reading of the next frame's line, which holds it up. */
-const FRAME_MS = TURNAROUND_MS + 5;
+/** A burst, the work around it, and the reading of the next frame's line, which holds it up. */
+const FRAME_MS = DEFAULT_BURST_MS + 8;
 
 /** A ping and its pong take 10 ms at 115200 baud, which keeps up with a zone's readings, and 120 ms at 9600. */
 const SLOW_CABLE_PING_MS = 60;
@@ -58,6 +59,8 @@ class BridgeConnection implements Connection {
   private drops = { told: 0, toldAtMs: -Infinity };
   private cancelPing: Cancel = () => undefined;
   private isOver = false;
+  /** What the latest ping asked for, and the first ping that did. */
+  private burst = { ms: DEFAULT_BURST_MS, sincePing: 0, hasWarned: false };
 
   constructor(
     readonly description: string,
@@ -77,6 +80,7 @@ class BridgeConnection implements Connection {
   }
 
   send(frame: Uint8Array): void {
+    if (this.wantedBurstMs() !== this.burst.ms && !this.isOver) this.ping();
     this.cable.write(encodeLine(crc32, MessageKind.Send, [Buffer.from(frame).toString('base64')]));
   }
 
@@ -91,6 +95,10 @@ class BridgeConnection implements Connection {
     return this.pongs < OPENING_PONGS;
   }
 
+  private wantedBurstMs(): number {
+    return this.context.burstMs?.() ?? DEFAULT_BURST_MS;
+  }
+
   /** Silence is counted in pings and not in time, so that a host that stalls does not blame the bridge. */
   private ping(): void {
     const { clock, expendableType, networkId = NO_FILTER, signal } = this.context;
@@ -100,16 +108,22 @@ class BridgeConnection implements Connection {
     if (this.pings.size >= (this.isOpening ? MAX_UNANSWERED_OPENING_PINGS : MAX_UNANSWERED_PINGS)) {
       return this.lose('the bridge has gone silent');
     }
+    this.cancelPing();
     this.cancelPing = clock.after(this.isOpening ? OPENING_PING_MS : PING_MS, () => this.ping());
     this.pings.set(++this.lastPing, clock.nowMs());
     const number = String(this.lastPing).padStart(PING_DIGITS, '0');
-    this.cable.write(encodeLine(crc32, MessageKind.Ping, [number, unwantedType, networkId]));
+    const burstMs = this.wantedBurstMs();
+    if (burstMs !== this.burst.ms) this.burst = { ms: burstMs, sincePing: this.lastPing, hasWarned: false };
+    const burst = burstMs === DEFAULT_BURST_MS ? [] : [burstMs];
+    this.cable.write(encodeLine(crc32, MessageKind.Ping, [number, unwantedType, networkId, ...burst]));
   }
 
   private hear({ kind, fields }: LinkMessage): void {
     const [first, second, third] = fields.map(Number);
-    if (kind === MessageKind.Pong) this.hearPong(first, second, third);
-    else if (kind === MessageKind.Heard) this.hearFrame(first, second, fields[2]);
+    if (kind === MessageKind.Pong) {
+      this.hearPong(first, second, third);
+      if (fields.length < 4) this.warnOfFixedBurst(first);
+    } else if (kind === MessageKind.Heard) this.hearFrame(first, second, fields[2]);
     else if (kind === MessageKind.Fault)
       this.lose(`the bridge threw ${quoted(Buffer.from(fields[0], 'base64').toString())}`);
     // Only a console echoes.
@@ -134,6 +148,16 @@ class BridgeConnection implements Connection {
       );
       this.drops = { told: droppedFrames, toldAtMs: nowMs };
     }
+  }
+
+  /** A bridge that can change its burst says so in each pong. */
+  private warnOfFixedBurst(ping: number): void {
+    const { burst } = this;
+    if (burst.ms === DEFAULT_BURST_MS || ping < burst.sincePing || burst.hasWarned) return;
+    burst.hasWarned = true;
+    this.context.log(
+      `the bridge is too old for a burstMs of ${burst.ms}, and may lose frames: flash it again`,
+    );
   }
 
   private hearFrame(stampMs: number, rssiDbm: number, base64 = ''): void {

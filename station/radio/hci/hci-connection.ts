@@ -1,8 +1,8 @@
 // The host's own adapter as the station's radio. Unlike a bridge, it leaves the timing of bursts to this program.
 import { randomBytes } from 'node:crypto';
-import { BURST_MS } from '../../../shared/advert.js';
 import { NO_FILTER } from '../../../shared/bridge-link.js';
 import { HEADER_BYTES } from '../../../shared/frames/types.js';
+import { DEFAULT_BURST_MS } from '../../deployment/deployment.js';
 import type { Connection, ConnectionContext, RadioTiming } from '../connection.js';
 import { roundedUp } from '../recent-delays.js';
 import { Controller } from './controller.js';
@@ -21,7 +21,7 @@ function timingFrom(delayMs: (name: Command['name']) => number): RadioTiming {
   const [dataMs, enableMs] = [delayMs('LE Set Advertising Data'), delayMs('LE Set Advertising Enable')];
   return {
     roundTripMs: roundedUp(HOST_WORK_MS + dataMs + delayMs('LE Set Scan Enable') + enableMs),
-    frameMs: roundedUp(dataMs + enableMs + BURST_MS + enableMs),
+    frameMs: roundedUp(dataMs + enableMs + DEFAULT_BURST_MS + enableMs),
   };
 }
 
@@ -74,7 +74,7 @@ export async function connectHci(socket: HciSocket, context: ConnectionContext):
       if (isScanning) await controller.run(scanEnable(false));
       isScanning = false;
       await controller.run(advertisingEnable(true));
-      await new Promise<void>((resolve) => clock.after(BURST_MS, resolve));
+      await new Promise<void>((resolve) => clock.after(context.burstMs?.() ?? DEFAULT_BURST_MS, resolve));
       await controller.run(advertisingEnable(false));
     }
     await controller.run(scanEnable(true));
