@@ -103,6 +103,7 @@ export function describeSimulation(run: Simulation): string {
         `${freeStackBytes} of ${stackBytes} bytes of stack, ${freeVariables} of ${variables} variables`,
       ],
     ),
+    ['Longest listening', `${run.longestListenMs} ms at a stretch on a cell, joining included`],
     ['Shortest period', `${run.shortestPeriodSeconds} s`],
     ['Captured', run.captured.join(', ') || 'none'],
     ...attackRows(run),

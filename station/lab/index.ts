@@ -4,6 +4,7 @@ export { type AdvertisingEvent, FIRST_CHANNEL } from './air/advertising-event.js
 export { Air, type AirOptions, type DropRule, type AirLink, type LinkModel } from './air/air.js';
 export { LabRadio, type LabRadioOptions } from './air/lab-radio.js';
 export type { BurstLoss } from './air/loss.js';
+export type { Cell } from './board/cell.js';
 export { type Drift, MAX_DRIFT_PPM, temperatureDrift } from './board/drift.js';
 export type { HandlerReport, Sense } from './board/hardware.js';
 export { MODEL_NAMES, type ModelName, MODELS } from './board/models.js';

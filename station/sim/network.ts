@@ -3,7 +3,14 @@ import { withinTolerance } from '../../shared/agreement.js';
 import { readUint32 } from '../../shared/frames/bytes.js';
 import type { Claims } from '../../shared/settings.js';
 import { type Random, drawBytes, seededRandom } from '../common/random.js';
-import { type Deployment, type NodeRef, allNodes, zoneOf, zonesOf } from '../deployment/deployment.js';
+import {
+  type Deployment,
+  type NodeRef,
+  allNodes,
+  burstMsOf,
+  zoneOf,
+  zonesOf,
+} from '../deployment/deployment.js';
 import { toleranceSteps } from '../deployment/steps.js';
 import { dossierKey } from '../epoch/member.js';
 import type { Verdict } from '../epoch/outcome.js';
@@ -26,6 +33,7 @@ import { capturedIn, chooseCaptured, rogueFirmware } from './rogues.js';
 import { isOutsideReadings, stepsOfResult } from './honest-range.js';
 import { NonceAudit } from './nonce-audit.js';
 import { linksFor } from './range.js';
+import { StallingHost } from './stalling-host.js';
 import { VirtualNode } from './virtual-node.js';
 import { API_STEPS_PER_UNIT, STAND_IN_SCRIPT, type World, dailyWave, misreading } from './world.js';
 
@@ -59,6 +67,8 @@ export interface NetworkOptions
   world?: World;
   /** Which board the sensors are. Default `PUCKJS`. */
   sensorModel?: ModelName;
+  /** How long each write to the station's journal blocks its host: timers and heard frames wait. Default 0. */
+  hostStallMs?: number;
   /** Changes one node's board or firmware, or with null leaves the node out. */
   customise?(node: NodeRef): (Partial<BoardOptions> & FirmwareVariant) | null | undefined;
 }
@@ -147,7 +157,7 @@ export class VirtualNetwork {
   get radios(): LabRadio[] {
     const roundTripMs = this.deployment.linkDelayMs;
     return (this.labRadios ??= this.stationNames.map(
-      (name) => new LabRadio(this.air, { name, roundTripMs }),
+      (name) => new LabRadio(this.air, { name, roundTripMs, burstMs: burstMsOf(this.deployment) }),
     ));
   }
 
@@ -157,15 +167,19 @@ export class VirtualNetwork {
 
   /** Starts the production station on virtual time. Call it again, after `stop()`, for a restart. */
   startStation(options: Partial<StationOptions> = {}): Station {
+    const { hostStallMs } = this.options;
+    const radio = options.radio ?? (this.stationNames.length > 1 ? mergeRadios(this.radios) : this.radio);
+    const host = hostStallMs ? new StallingHost(this.timeline, hostStallMs) : undefined;
     const station = new Station({
       deployment: this.deployment,
       masterKey: this.masterKey,
-      radio: options.radio ?? (this.stationNames.length > 1 ? mergeRadios(this.radios) : this.radio),
+      radio,
       clock: this.timeline,
       random: this.stationRandom,
       unixMs: () => VIRTUAL_START_UNIX_MS + this.timeline.nowMs(),
       firstEpochInMs: Math.max(WARM_UP_MS, WARM_UP_MS_PER_BOARD * this.nodes.length),
       ...options,
+      ...(host && { clock: host, radio: host.radio(radio), journal: host.journal(options.journal) }),
     });
     this.station = station;
     station.start();

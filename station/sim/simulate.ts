@@ -50,6 +50,11 @@ export interface Simulation extends Score {
   batteryDays: Record<Role, number | null>;
   /** What that node did during the epochs. */
   worstUsage: Record<Role, Usage | null>;
+  /**
+   * The longest that an honest board on a cell kept its receiver on, joining included. A gap under 100 ms counts
+   * as on. `simulate` always gives it.
+   */
+  longestListenMs?: number;
   /** Only on the chip engine: the least that any board of each role had to spare. */
   headroom?: Record<string, Headroom>;
   shortestPeriodSeconds: number;
@@ -103,6 +108,13 @@ function worstUsage(nodes: readonly VirtualNode[], atStart: Map<VirtualNode, Usa
   return (
     usages.filter((usage) => usage.poweredMs > 0).sort((a, b) => batteryDays(a) - batteryDays(b))[0] ?? null
   );
+}
+
+function longestListenMs(network: VirtualNetwork): number {
+  const onCells = (['fusion', 'sensor', 'relay'] as const)
+    .flatMap((role) => network.honest(role))
+    .filter(({ ref }) => ref.entry.power !== 'mains');
+  return Math.round(Math.max(0, ...onCells.map(({ board }) => board.longestListenMs())));
 }
 
 /** Returns the names of the honest fusion nodes whose last report never came. */
@@ -187,7 +199,8 @@ export async function simulate(given: SimulationOptions): Promise<Simulation> {
       if (rows) row = (await rows.next()).value as (number | null)[];
       if (!atStart) timeline.runUntil(station.calendar.startMs(epoch));
       atStart ??= new Map(network.nodes.map((node) => [node, node.board.usage()]));
-      timeline.runUntil(station.nextVerdictByMs() + 1);
+      // A stalled host may be late with a verdict.
+      timeline.runUntil(Math.max(station.nextVerdictByMs(), timeline.nowMs()) + 1);
       await setImmediate();
     } while (
       Math.max(...zoneBoards.map(({ results }) => results.length)) < epochsOf(options) &&
@@ -216,6 +229,7 @@ export async function simulate(given: SimulationOptions): Promise<Simulation> {
         relay: worst.relay && batteryDays(worst.relay),
       },
       worstUsage: worst,
+      longestListenMs: longestListenMs(network),
       ...(headroom && { headroom }),
       shortestPeriodSeconds: shortestPeriodSeconds(deployment),
       votes: zones.some(hasSilentVotes) ? 'silent' : 'explicit',

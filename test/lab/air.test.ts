@@ -127,6 +127,26 @@ describe('the air', () => {
   });
 });
 
+describe('the longest listening', () => {
+  const scan = (forMs, windowMs = 100, intervalMs = 100) => ({ forMs, windowMs, intervalMs });
+  it.each([
+    ['joins scans less than 100 ms apart', [scan(300), 99, scan(200)], 599],
+    ['parts scans 100 ms apart', [scan(300), 100, scan(200)], 300],
+    ['joins windows less than 100 ms apart', [scan(1050, 20, 100)], 1020],
+    ['parts windows further apart', [scan(5000, 30, 200)], 30],
+    ['joins a last window to the next scan', [scan(450, 30, 200), 10, scan(100)], 160],
+  ])('%s', (_, steps, longestMs) => {
+    const { air, timeline } = room();
+    const antenna = new Antenna(air, 'board', false);
+    for (const step of steps) {
+      antenna.stopScan();
+      if (step.forMs) antenna.startScan({ ...step, hear() {} });
+      timeline.runFor(step.forMs ?? step);
+    }
+    expect(antenna.longestListenMs()).toBe(longestMs);
+  });
+});
+
 describe('the lab’s radio', () => {
   it('sends in order, one event a burst, after the link and an advertising delay', () => {
     const { air, timeline, events } = room();
@@ -136,6 +156,20 @@ describe('the lab’s radio', () => {
     expect(events.map((event) => event.advert[4])).toEqual([...Array(200).keys()]);
     const delaysMs = events.map((event, index) => event.packetsAtMs[0] - 10 - index * (BURST_MS + 4));
     expect([Math.floor(Math.min(...delaysMs)), Math.ceil(Math.max(...delaysMs))]).toEqual([0, 10]);
+  });
+
+  it('loses an advert that is later than its burst, until it is given a longer one', () => {
+    const { air, timeline, events } = room({ firstAdvertMs: [5, 20] });
+    const { radio } = listener(air);
+    const sentShare = () => {
+      events.length = 0;
+      for (let index = 0; index < 2000; index++) radio.send(FULL_FRAME);
+      timeline.runFor(2000 * radio.frameMs() + 10);
+      return events.length / 2000;
+    };
+    expect(sentShare()).toBeCloseTo(2 / 3, 1);
+    radio.setBurstMs(22);
+    expect([sentShare(), radio.frameMs()]).toEqual([1, 25]);
   });
 
   it('is deaf while it sends, even on another channel', () => {

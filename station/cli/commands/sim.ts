@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_FUSION_NODES, MAX_MAC_BITS, MAX_RELAYS, MAX_SENSORS } from '../../../shared/limits.js';
 import { AirPcap } from '../../pcap/air-pcap.js';
 import { InputError, JobError } from '../../common/errors.js';
@@ -33,6 +33,8 @@ import { type TraceFlags, addTraceOptions } from '../trace-options.js';
 const MAX_EPOCHS = 10_000_000;
 const MAX_FOREIGN_ADVERTS_PER_SECOND = 2000;
 const MEAN_CLEAR_SPELL_MS = 2000;
+const MAX_FIRST_ADVERT_MS = 100;
+const MAX_HOST_STALL_MS = 10_000;
 
 interface SimFlags extends DeploymentFlags, TraceFlags {
   epochs?: number;
@@ -43,6 +45,8 @@ interface SimFlags extends DeploymentFlags, TraceFlags {
   loss: number;
   burstLoss?: number;
   foreign?: number;
+  firstAdvert?: [number, number];
+  hostStall?: number;
   trace?: string;
   links?: string;
   engine: EngineName;
@@ -50,6 +54,12 @@ interface SimFlags extends DeploymentFlags, TraceFlags {
   profile?: string;
   db?: string;
   pcap?: string;
+}
+
+function delayRange(text: string): [number, number] {
+  const ends = /^([\d.]+)-([\d.]+)$/.exec(text)?.slice(1).map(Number);
+  if (ends && ends[0] <= ends[1] && ends[1] <= MAX_FIRST_ADVERT_MS) return [ends[0], ends[1]];
+  throw new InvalidArgumentError(`It must be a rising range within 0-${MAX_FIRST_ADVERT_MS}, such as 5-20.`);
 }
 
 async function optionsFrom(path: string | undefined, flags: SimFlags): Promise<SimulationOptions> {
@@ -83,6 +93,8 @@ async function optionsFrom(path: string | undefined, flags: SimFlags): Promise<S
     loss: flags.loss,
     burst: flags.burstLoss ? { meanGoodMs: MEAN_CLEAR_SPELL_MS, meanBadMs: flags.burstLoss } : undefined,
     foreignAdvertsPerSecond: flags.foreign,
+    firstAdvertMs: flags.firstAdvert,
+    hostStallMs: flags.hostStall,
     sensorModel: flags.sensorModel,
     // A simulation does not report that engine's memory, so it can take the quicker way.
     engine: flags.engine === 'espruino' ? espruinoEngine({ codeInRam: true }) : flags.engine,
@@ -184,6 +196,12 @@ export function register(program: Command): void {
       '--foreign <rate>',
       "other devices' adverts a second",
       decimalNumber(0, MAX_FOREIGN_ADVERTS_PER_SECOND),
+    )
+    .option('--first-advert <ms-ms>', 'from the start of a burst to its advert (default: 0-10)', delayRange)
+    .option(
+      '--host-stall <ms>',
+      "how long each write to disk blocks the station's host",
+      decimalNumber(0, MAX_HOST_STALL_MS),
     )
     .option('--trace <csv>', 'sensor readings, one epoch of the file for each epoch')
     .addOption(

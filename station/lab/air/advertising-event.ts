@@ -2,6 +2,8 @@ import { ADVERTISING_CHANNELS, LINK_LAYER_BYTES } from '../../../shared/advert.j
 
 export const MAX_ADVERT_BYTES = 31;
 export const FIRST_CHANNEL = 37;
+/** Bluetooth's random delay before each event. */
+export const MAX_ADVERTISING_DELAY_MS = 10;
 
 /** 1 Mbit/s. */
 export const MS_PER_BYTE = 0.008;

@@ -3,7 +3,7 @@ import type { Cancel } from '../../common/clock.js';
 import { seededRandom } from '../../common/random.js';
 import type { LinkQuality } from '../../links/link-table.js';
 import type { Timeline } from '../timeline.js';
-import { type AdvertisingEvent, LONGEST_EVENT_MS } from './advertising-event.js';
+import { type AdvertisingEvent, LONGEST_EVENT_MS, MAX_ADVERTISING_DELAY_MS } from './advertising-event.js';
 import { ForeignTraffic } from './foreign-traffic.js';
 import type { BurstLoss } from './loss.js';
 
@@ -23,6 +23,10 @@ export interface AirOptions {
   foreignAdvertsPerSecond?: number;
   /** Comes before an advertiser's first random delay of up to 10 ms. Default 0; Nordic gives 3 for later SoftDevices. */
   advertiserStartUpMs?: number;
+  /** The least and the most from starting to advertise until the first event. It replaces `advertiserStartUpMs`. */
+  firstAdvertMs?: readonly [number, number];
+  /** How long a receiver is on before it hears anything. Default 0. */
+  scannerStartUpMs?: number;
   /** The mean signal, where `links` gives none. By default each pair of devices draws one from -85 to -55 dBm. */
   rssiDbm?: (sender: string, receiver: string) => number;
 }
@@ -49,6 +53,10 @@ function register<T>(set: Set<T>, member: T): Cancel {
 export class Air {
   readonly seed: number;
   readonly advertiserStartUpMs: number;
+  /** @internal The width of the first event's random delay. */
+  readonly firstAdvertSpreadMs: number;
+  /** @internal */
+  readonly scannerStartUpMs: number;
   readonly links: LinkModel | undefined;
   /** These three may be changed at any time. */
   loss: number;
@@ -69,7 +77,10 @@ export class Air {
     options: AirOptions,
   ) {
     this.seed = options.seed;
-    this.advertiserStartUpMs = options.advertiserStartUpMs ?? 0;
+    const { firstAdvertMs } = options;
+    this.advertiserStartUpMs = firstAdvertMs?.[0] ?? options.advertiserStartUpMs ?? 0;
+    this.firstAdvertSpreadMs = firstAdvertMs ? firstAdvertMs[1] - firstAdvertMs[0] : MAX_ADVERTISING_DELAY_MS;
+    this.scannerStartUpMs = options.scannerStartUpMs ?? 0;
     this.links = options.links;
     this.loss = options.loss ?? 0;
     this.burst = options.burst;

@@ -3,11 +3,16 @@ import type { Cancel } from '../../common/clock.js';
 import { type Random, seededRandom } from '../../common/random.js';
 import type { LinkQuality } from '../../links/link-table.js';
 import { drawAddress } from './advert-data.js';
-import { type Advertisement, type AdvertisingEvent, eventAt } from './advertising-event.js';
+import {
+  type Advertisement,
+  type AdvertisingEvent,
+  eventAt,
+  MAX_ADVERTISING_DELAY_MS,
+} from './advertising-event.js';
 import type { Air, AirLink, Receiver } from './air.js';
+import { NO_LISTENING, withScan } from './listening-spans.js';
 import { Fading } from './loss.js';
 
-const MAX_ADVERTISING_DELAY_MS = 10;
 const RSSI_SPREAD_DB = 6;
 const IN_RANGE: LinkQuality = { pdr: 1 };
 
@@ -36,6 +41,7 @@ export class Antenna implements Receiver {
   private scan: Scan | undefined;
   private scanStartMs = 0;
   private earlierScansMs = 0;
+  private earlierSpans = NO_LISTENING;
 
   constructor(
     private readonly air: Air,
@@ -54,17 +60,18 @@ export class Antenna implements Receiver {
     const { timeline } = this.air;
     const { name: sender, address } = this;
     const advertisement: Advertisement = { sender, address, advert, connectable, foreign: false };
-    const planFrom = (atMs: number): void => {
-      this.cancelNextEvent = timeline.at(atMs + this.random() * MAX_ADVERTISING_DELAY_MS, send);
+    const planFrom = (atMs: number, spreadMs: number): void => {
+      this.cancelNextEvent = timeline.at(atMs + this.random() * spreadMs, send);
     };
     const send = (): void => {
-      if (intervalMs < Infinity) planFrom(timeline.nowMs() + intervalMs);
+      if (intervalMs < Infinity) planFrom(timeline.nowMs() + intervalMs, MAX_ADVERTISING_DELAY_MS);
       this.advertisingEvents++;
       if (connectable) this.connectableEvents++;
       this.lastSent = eventAt(timeline.nowMs(), advertisement);
       this.air.transmit(this.lastSent);
     };
-    planFrom(Math.max(timeline.nowMs(), fromMs, this.lastSent?.endMs ?? 0) + this.air.advertiserStartUpMs);
+    const startMs = Math.max(timeline.nowMs(), fromMs, this.lastSent?.endMs ?? 0);
+    planFrom(startMs + this.air.advertiserStartUpMs, this.air.firstAdvertSpreadMs);
   }
 
   /** An event that has begun is finished. */
@@ -84,6 +91,7 @@ export class Antenna implements Receiver {
   stopScan(): void {
     if (!this.scan) return;
     this.earlierScansMs = this.scanMs();
+    this.earlierSpans = withScan(this.earlierSpans, this.scan, this.scanStartMs, this.air.timeline.nowMs());
     this.scan = undefined;
     this.air.tuneOut(this);
   }
@@ -94,6 +102,17 @@ export class Antenna implements Receiver {
     const { windowMs, intervalMs } = this.scan;
     const nowMs = this.air.timeline.nowMs();
     return nowMs - ((nowMs - this.scanStartMs) % intervalMs) + windowMs;
+  }
+
+  isBetweenWindowsAt(atMs: number): boolean {
+    const { scan } = this;
+    return scan !== undefined && (atMs - this.scanStartMs) % scan.intervalMs > scan.windowMs;
+  }
+
+  /** The longest that the receiver has been on at a stretch. A gap under 100 ms counts as on. */
+  longestListenMs(): number {
+    const { scan, earlierSpans, scanStartMs, air } = this;
+    return (scan ? withScan(earlierSpans, scan, scanStartMs, air.timeline.nowMs()) : earlierSpans).longestMs;
   }
 
   /** Time with the receiver on, over all scans. */
@@ -111,7 +130,7 @@ export class Antenna implements Receiver {
     const startMs = event.packetsAtMs[packet];
     const intoScanMs = startMs - this.scanStartMs;
     const window = Math.floor(intoScanMs / scan.intervalMs);
-    if (window < 0 || window % ADVERTISING_CHANNELS !== packet) return;
+    if (intoScanMs < air.scannerStartUpMs || window % ADVERTISING_CHANNELS !== packet) return;
     if (intoScanMs + event.airtimeMs > window * scan.intervalMs + scan.windowMs) return;
     if (lastSent && lastSent.endMs > startMs) return;
     const { pdr, rssiDbm } = this.qualityOf(event, packet);

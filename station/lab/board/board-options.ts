@@ -4,6 +4,7 @@ import type { ChipEngine } from '../chip/chip-engine.js';
 import type { EngineName } from '../engines/choose-engine.js';
 import type { Engine } from '../engines/engine.js';
 import type { I2cBus } from './api/i2c.js';
+import type { Cell } from './cell.js';
 import type { Drift } from './drift.js';
 import type { HandlerReport, Sense } from './hardware.js';
 import type { ModelName, PuckVersion } from './models.js';
@@ -23,6 +24,8 @@ export interface BoardOptions {
   /** What Storage holds at first. */
   files?: ReadonlyMap<string, Uint8Array>;
   drift?: Drift;
+  /** The board reboots when its receiver pulls this below 1.7 V. Default: one that never sags. */
+  cell?: Cell;
   sense?: Sense;
   /** Stand-ins for the devices on `I2C1`. The chip engine has none. */
   i2c?: I2cBus;

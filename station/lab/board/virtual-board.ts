@@ -11,6 +11,7 @@ import { engineNamed } from '../engines/choose-engine.js';
 import type { Engine, MemoryUse } from '../engines/engine.js';
 import { Stopwatch } from '../stopwatch.js';
 import { type BoardOptions, RESTING } from './board-options.js';
+import { idealCell, Supply } from './cell.js';
 import { Cpu } from './cpu.js';
 import { temperatureDrift } from './drift.js';
 import type { Hardware, PoweredBoard } from './hardware.js';
@@ -55,6 +56,8 @@ export class VirtualBoard {
     const { timeline } = air;
     const model = MODELS[modelName];
     const cpu = new Cpu(timeline);
+    const antenna = new Antenna(air, name, true, seed);
+    const cell = options.cell ?? idealCell(() => 1 - chargeMah(this.usage()) / COIN_CELL_MAH);
     this.name = name;
     this.boot = booter(typeof engine === 'string' ? engineNamed(engine) : engine, modelName);
     this.storage = storageWith(options, model.storageBytes);
@@ -67,7 +70,8 @@ export class VirtualBoard {
       cpu,
       puckVersion: options.puckVersion ?? 2.1,
       costs: costsFor(options.role, options.timings),
-      antenna: new Antenna(air, name, true, seed),
+      antenna,
+      supply: new Supply(cell, cpu, antenna, () => this.powerCycle()),
       storage: this.storage,
       pins: new Pins(timeline, model.leds),
       ports: new Ports(
@@ -83,7 +87,6 @@ export class VirtualBoard {
       sense: options.sense ?? ((quantity) => RESTING[quantity]),
       i2c: options.i2c,
       tally: { queueOverflows: 0, uncaughtExceptions: 0, watchdogResets: 0, boots: 0 },
-      batteryPercent: () => Math.max(0, Math.round(100 * (1 - chargeMah(this.usage()) / COIN_CELL_MAH))),
       reportUncaught: (message) => options.onUncaught?.(message),
       onHandler: options.onHandler,
       reboot: () => this.powerCycle(),
@@ -105,13 +108,14 @@ export class VirtualBoard {
   /** Pulls the battery, even in the middle of a handler. Only Storage survives. */
   powerOff(): void {
     const { machine } = this;
-    const { cpu, antenna, watchdog, pins, ports } = this.hardware;
+    const { cpu, antenna, supply, watchdog, pins, ports } = this.hardware;
     this.machine = undefined;
     machine?.stop();
     cpu.stop();
     watchdog.stop();
     antenna.stopAdvertising();
     antenna.stopScan();
+    supply.setScanning(false);
     pins.darken();
     ports.hangUp('Bluetooth');
     this.powered.set(false);
@@ -175,6 +179,11 @@ export class VirtualBoard {
       flashWrites: this.storage.writes,
       ...tally,
     };
+  }
+
+  /** The longest that its receiver has been on at a stretch. A gap under 100 ms counts as on. */
+  longestListenMs(): number {
+    return this.hardware.antenna.longestListenMs();
   }
 
   /** The value of an expression that calls no hardware, as text and at no cost. Undefined while no program runs. */

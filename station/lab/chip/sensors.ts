@@ -1,5 +1,4 @@
 import type { Quantity } from '../../../shared/settings.js';
-import { batteryVolts } from '../board/api/sensors.js';
 import type { Chip } from './chip.js';
 
 /** The waits in the functions that are replaced whole. */
@@ -59,7 +58,7 @@ function setUpPuckSensors(chip: Chip): void {
 export function setUpSensors(chip: Chip): void {
   const { core, hardware } = chip;
   const read = reader(chip);
-  core.replaceDouble('jshReadVRef', () => batteryVolts(hardware.batteryPercent()));
+  core.replaceDouble('jshReadVRef', () => hardware.supply.volts());
   core.replaceDouble('jshPinAnalog', () => read('analog'));
   core.replace('sd_temp_get', (destination) => {
     const steps = Math.round(read('temperature') * STEPS_PER_DEGREE.onDie);

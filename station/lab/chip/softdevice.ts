@@ -116,6 +116,7 @@ export class SoftDevice {
     };
     const stopScan = (): void => {
       this.isScanning = false;
+      this.chip.hardware.supply.setScanning(false);
       cpu.onceThere(() => antenna.stopScan());
     };
     return {
@@ -152,6 +153,7 @@ export class SoftDevice {
         this.isScanning = true;
         const scan = { intervalMs: durationMs(parameters + 2), windowMs: durationMs(parameters + 4) };
         cpu.onceThere(() => antenna.startScan({ ...scan, hear: this.hear }));
+        this.chip.hardware.supply.setScanning(true);
         return SUCCESS;
       },
       sd_ble_gap_scan_stop: () => (this.isScanning ? stopScan() : INVALID_STATE),

@@ -42,7 +42,7 @@ function deviceFor({ address, advert }: AdvertisingEvent, rssi: number): Record<
 }
 
 export function scanningCalls(runtime: Runtime): HostCalls {
-  const { antenna, cpu, tally } = runtime.hardware;
+  const { antenna, cpu, supply, tally } = runtime.hardware;
   let callback: unknown;
   let companies: number[] | undefined;
   let queuedBytes = 0;
@@ -66,7 +66,10 @@ export function scanningCalls(runtime: Runtime): HostCalls {
     });
   }
 
-  const stop = (): void => cpu.onceThere(() => antenna.stopScan());
+  const stop = (): void => {
+    supply.setScanning(false);
+    cpu.onceThere(() => antenna.stopScan());
+  };
   runtime.onStop(stop);
 
   return {
@@ -87,6 +90,7 @@ export function scanningCalls(runtime: Runtime): HostCalls {
       const windowMs = scanTiming(options.window, CONTINUOUS_SCAN.windowMs);
       const intervalMs = Math.max(scanTiming(options.interval, CONTINUOUS_SCAN.intervalMs), windowMs);
       cpu.onceThere(() => antenna.startScan({ windowMs, intervalMs, hear }));
+      supply.setScanning(true);
     },
   };
 }
