@@ -1,14 +1,15 @@
 // A trial as CSV or JSON Lines. Columns are a promise: new ones go at the end.
 import { type CsvCell, csvLine } from '../common/csv.js';
 import type { NodeTotals, StepKind } from '../epoch/outcome.js';
+import { scanEvents } from './events.js';
 import { readNodeSamples } from './node-samples.js';
 import type { TrialReader } from './reader.js';
 import { scanReadings } from './readings.js';
-import type { EpochRange, EpochRow, NodeSample, ReadingRecord, VerdictRecord } from './rows.js';
+import type { EpochRange, EpochRow, EventRecord, NodeSample, ReadingRecord, VerdictRecord } from './rows.js';
 import { COUNTER_COLUMNS } from './schema.js';
 
 export const EXPORT_FORMATS = ['csv', 'jsonl'] as const;
-export const EXPORT_TABLES = ['epochs', 'nodes', 'readings', 'links'] as const;
+export const EXPORT_TABLES = ['epochs', 'nodes', 'readings', 'events', 'links'] as const;
 
 export interface ExportRequest {
   format: (typeof EXPORT_FORMATS)[number];
@@ -98,6 +99,18 @@ const READING_COLUMNS: Columns<ReadingRecord> = {
   unit: (reading) => reading.unit,
 };
 
+const EVENT_COLUMNS: Columns<EventRecord> = {
+  epoch: (event) => event.epoch,
+  time: (event) => event.time,
+  kind: (event) => event.kind,
+  zone: (event) => event.zone,
+  name: (event) => event.name,
+  text: (event) => event.text,
+  flag: (event) => event.flag,
+  alert: (event) => event.alert,
+  simulated: (event) => event.simulated,
+};
+
 /** The export, piece by piece, in flat memory. */
 export function exportTrial(
   reader: TrialReader,
@@ -121,6 +134,8 @@ export function exportTrial(
       return lines(EPOCH_COLUMNS, reader.scan(range), (rows) => rows.map((row) => reader.toRecord(row)));
     case 'nodes':
       return lines(NODE_COLUMNS, reader.scan(range), (rows) => readNodeSamples(reader, spanOf(rows)));
+    case 'events':
+      return lines(EVENT_COLUMNS, scanEvents(reader, { range, zone: reader.zoneName }), (events) => events);
     case 'readings':
       return lines(READING_COLUMNS, scanReadings(reader, range), (slice) =>
         slice.map(({ record }) => record),

@@ -8,7 +8,7 @@ import { errorCode } from './storage-errors.js';
  * It is SQLite's lock on an empty file beside the database: the kernel drops it however the process ends,
  * and readers never meet it. The file stays, as removing it would let two stations lock different files.
  */
-export function lockTrial(path: string): () => void {
+export function lockTrial(path: string, advice = 'stop it, or choose another file with --db'): () => void {
   const lock = new Database(`${realpathSync(path)}-lock`, { timeout: 0 });
   try {
     lock.pragma('journal_mode = MEMORY');
@@ -16,7 +16,7 @@ export function lockTrial(path: string): () => void {
   } catch (error) {
     lock.close();
     if (!errorCode(error).startsWith('SQLITE_BUSY')) throw error;
-    throw new JobError(`another station is recording to ${path}: stop it, or choose another file with --db`);
+    throw new JobError(`another station is recording to ${path}: ${advice}`);
   }
   return () => lock.close();
 }

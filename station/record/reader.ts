@@ -2,7 +2,6 @@
 import Database from 'better-sqlite3';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../common/errors.js';
 import { quoted, suggestion } from '../common/user-text.js';
 import { allNodes, type Deployment } from '../deployment/deployment.js';
@@ -46,6 +45,11 @@ export class TrialReader {
     this.id = store.id;
     this.simulated = store.simulated;
     this.scope = only ? `zone = ${only.id}` : 'true';
+  }
+
+  /** Undefined for the whole site. */
+  get zoneName(): ZoneName {
+    return this.only?.name;
   }
 
   /** Every zone that the trial has had: the present ones first. */
@@ -169,7 +173,7 @@ export class TrialReader {
 
   /** A range in slices of whole epochs, with a turn of the event loop between them. */
   async *scan(range: EpochRange): AsyncGenerator<EpochRow[]> {
-    for (let from = range.from; ; await setImmediate()) {
+    for (let from = range.from; ; await this.store.awaitTurn()) {
       const rows = this.epochRows({ from, to: range.to }, SLICE_VERDICTS, 'oldest');
       if (rows.length === 0) return;
       const last = rows.at(-1)!.epoch;

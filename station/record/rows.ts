@@ -1,6 +1,7 @@
 // What a trial's record gives back. Plain JSON, shared with the page.
 import type { Deployment } from '../deployment/deployment.js';
 import type { Ledgers, NodeStatus, Outcome, SensorReading, Step, Verdict } from '../epoch/outcome.js';
+import type { TrialEvent } from '../events/event.js';
 
 /** Both ends are included. */
 export interface EpochRange {
@@ -62,6 +63,14 @@ export interface NodeSample extends NodeRecord {
   simulated: boolean;
 }
 
+export interface EventRecord extends TrialEvent {
+  /** Rises in the order in which events were stored. */
+  id: number;
+  time: string;
+  simulated: boolean;
+  alert: boolean;
+}
+
 export interface StoredSettings {
   id: number;
   /** Null while no epoch has run under them. */
@@ -87,6 +96,8 @@ export interface SeriesPoint {
   noResult: number;
   /** Epochs whose votes were silent. */
   silent: number;
+  /** Epochs that an experiment staged, if any. */
+  staged?: number;
   /** Periods for which the station stored nothing, just before the point or within it. */
   away: number;
   /** The station was away just before this point for longer than a point lasts. */

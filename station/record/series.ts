@@ -19,6 +19,7 @@ interface Bucket {
 
 function pointOf({ rows, away, followsOutage }: Bucket): SeriesPoint {
   const values = rows.flatMap((row) => row.value ?? []).sort((one, other) => one - other);
+  const staged = rows.filter((row) => row.staged).length;
   return {
     epoch: rows[0].epoch,
     unixMs: rows[0].unixMs,
@@ -28,6 +29,7 @@ function pointOf({ rows, away, followsOutage }: Bucket): SeriesPoint {
     max: values.at(-1) ?? null,
     noResult: rows.length - values.length,
     silent: rows.filter((row) => row.votes === 'silent').length,
+    ...(staged > 0 && { staged }),
     away,
     followsOutage,
   };

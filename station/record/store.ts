@@ -1,5 +1,6 @@
 // One connection to a record, and what never changes once it is stored: settings, zones' names and causes.
 import type { Database, Statement } from 'better-sqlite3';
+import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../common/errors.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { withStorageErrors } from './storage-errors.js';
@@ -9,6 +10,8 @@ export class Store {
   /** Drawn when the database was made. */
   readonly id: string;
   readonly simulated: boolean;
+  /** Long work waits for this between its slices. A live station makes it wait until no frame is due. */
+  awaitTurn: () => Promise<void> = () => setImmediate();
   private readonly statements = new Map<string, Statement>();
   private readonly sites = new Map<number, Deployment>();
 

@@ -8,7 +8,10 @@ import { allNodes, type Deployment } from '../deployment/deployment.js';
 import { withRevocations } from '../deployment/revocations.js';
 import type { Journal, LoggedFrame, StationMemory } from '../epoch/journal.js';
 import type { EpochReport, SiteMap } from '../epoch/outcome.js';
+import type { TrialEvent } from '../events/event.js';
+import { chronicle } from './chronicle.js';
 import { EpochWriter } from './epoch-writer.js';
+import { insertEvent } from './events.js';
 import { lockTrial } from './lock.js';
 import { migrate } from './migration.js';
 import { TrialReader } from './reader.js';
@@ -35,6 +38,7 @@ export class Trial implements Journal {
   readonly openedAfterId: number;
   private readonly writer: EpochWriter;
   private settingsId = 0;
+  private isFirstOfRun = true;
   private storedMap: SiteMap | undefined;
 
   constructor(
@@ -71,6 +75,8 @@ export class Trial implements Journal {
           `${this.label} already runs to epoch ${lastEpoch}, so epoch ${epoch} cannot be stored`,
         );
       }
+      // What an experiment stages is no news. Whatever else happens meanwhile is found after it.
+      if (!verdict.staged) chronicle(this, report, this.settingsId, this.isFirstOfRun);
       this.writer.write(report, { site, deployment, zoneId, settingsId: this.settingsId });
       this.writer.writeFrames(epoch, frames);
       this.db
@@ -84,6 +90,7 @@ export class Trial implements Journal {
       this.remember(memory);
     });
     this.storedMap = map;
+    this.isFirstOfRun &&= verdict.staged === true;
   }
 
   adopt(deployment: Deployment): void {
@@ -99,6 +106,10 @@ export class Trial implements Journal {
       for (const { name } of deployment.zones ?? [])
         this.db.prepare('INSERT OR IGNORE INTO zones (name) VALUES (?)').run(name);
     });
+  }
+
+  addEvent(event: TrialEvent): void {
+    this.transact(() => insertEvent(this.db, event));
   }
 
   /** Keeps a small named value, such as how far a broker has been served. `reader.state` reads it. */

@@ -45,7 +45,8 @@ async function exportCommand(path: string, options: ExportOptions): Promise<void
     );
   await readTrial(path, async (site) => {
     const reader = options.zone === undefined ? site : site.zone(options.zone);
-    const range = { from, to: Math.min(to, reader.wholeRange().to) };
+    // A note may come before the first verdict.
+    const range = { from, to: table === 'events' ? to : Math.min(to, reader.wholeRange().to) };
     const lines =
       table === 'links' ? [exportLinks(site, format)] : exportTrial(reader, { format, table, range });
     await (out === undefined ? pipeline(lines, process.stdout, { end: false }) : save(lines, out, format));
@@ -65,7 +66,7 @@ export function register(program: Command): void {
     .addOption(
       new Option(
         '--table <name>',
-        "verdicts, the nodes' health over time, single sensors' readings, or who hears whom",
+        "verdicts, the nodes' health over time, single sensors' readings, what happened, or who hears whom",
       )
         .choices(EXPORT_TABLES)
         .default('epochs'),
@@ -79,6 +80,7 @@ export function register(program: Command): void {
     command,
     'motevote export lab/trial.db --out trial.csv',
     'motevote export lab/trial.db --format jsonl --table nodes',
+    'motevote export lab/trial.db --table events',
     'motevote export lab/trial.db --table links --out links.csv',
   );
 }

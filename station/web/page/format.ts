@@ -1,15 +1,9 @@
+import { spanText } from '../../events/wording.js';
+
 export const NOTHING = '–';
 
-const SPANS = [
-  { unit: 'd', ms: 86_400_000 },
-  { unit: 'h', ms: 3_600_000 },
-  { unit: 'min', ms: 60_000 },
-];
-
 export function ago(unixMs: number, nowUnixMs: number): string {
-  const elapsedMs = Math.max(0, nowUnixMs - unixMs);
-  const { unit, ms } = SPANS.find((span) => elapsedMs >= 2 * span.ms) ?? { unit: 's', ms: 1000 };
-  return `${Math.floor(elapsedMs / ms)} ${unit} ago`;
+  return `${spanText(Math.max(0, nowUnixMs - unixMs))} ago`;
 }
 
 export function localTime(unixMs: number): string {

@@ -1,0 +1,48 @@
+// The report's account of what happened.
+import { type Content, markup } from '../charts/markup.js';
+import { note, paragraph, section, table } from '../charts/report-page.js';
+import { digestOf } from '../events/digest.js';
+import { counted, utcText } from '../events/wording.js';
+import { readEvents } from './events.js';
+import type { TrialReader } from './reader.js';
+import type { EventRecord } from './rows.js';
+
+/** More than anybody reads. Beyond it the everyday kinds give way, and then the oldest. */
+const MAX_ROWS = 300;
+const EVERYDAY: readonly EventRecord['kind'][] = ['route', 'joined'];
+
+const isEveryday = ({ kind, flag }: EventRecord): boolean =>
+  EVERYDAY.includes(kind) || flag === 'hard-to-hear';
+
+/** Nothing for a trial of an earlier release, which kept no events. */
+export function eventsSection(reader: TrialReader): Content {
+  const events = readEvents(reader, {}, -1);
+  if (events.length === 0) return null;
+  const all = digestOf(events);
+  const kept = all.length > MAX_ROWS ? all.filter((event) => !isEveryday(event)) : all;
+  const isVital = ({ alert, kind }: EventRecord): boolean => alert || kind === 'note';
+  const shown = kept.filter((event, place) => place >= kept.length - MAX_ROWS || isVital(event));
+  const alerts = events.filter(({ alert }) => alert).length;
+  return section(
+    'What happened',
+    paragraph(
+      `${counted(events.length, 'event')}. `,
+      alerts > 0
+        ? `The ${alerts === 1 ? 'one' : alerts} that needed a person ${alerts === 1 ? 'is' : 'are'} in bold.`
+        : 'None needed a person.',
+    ),
+    shown.length < all.length &&
+      note(
+        `${counted(all.length - shown.length, 'line')} left out: "motevote export --table events" has them all.`,
+      ),
+    table(
+      ['When', 'Epoch', 'What'],
+      shown.map(({ unixMs, epoch, kind, text, alert }) => [
+        markup`<span style="white-space: nowrap">${utcText(unixMs)}</span>`,
+        String(epoch),
+        alert ? markup`<b>${text}</b>` : kind === 'note' ? markup`Note: <i>${text}</i>` : text,
+      ]),
+      [0, 2],
+    ),
+  );
+}

@@ -1,0 +1,12 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { withStorageErrors } from './storage-errors.js';
+
+/** What `run` calls the record, beside the deployment. */
+export const TRIAL_FILE = 'trial.db';
+
+/** The path itself, or the usual record in that folder. */
+export function trialFile(path: string): string {
+  const isFolder = withStorageErrors(path, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory();
+  return isFolder ? join(path, TRIAL_FILE) : path;
+}
