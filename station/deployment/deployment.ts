@@ -25,6 +25,8 @@ export interface NodeEntry extends Spot {
   name: string;
   /** Rises when another board takes over the name, and gives that board other keys. Unset, it is 1. */
   generation?: number;
+  /** A fusion node that is flashed to play a captured one, when an experiment tells it to. */
+  rogue?: boolean;
   /** A relay's supply. Unset, it is a cell. */
   power?: 'cell' | 'mains';
   /** A Bluetooth address as `aa:bb:cc:dd:ee:ff`, when the node must be one particular board. */

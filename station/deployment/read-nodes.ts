@@ -17,6 +17,7 @@ const NODE_KEYS = [
   'revoked',
   'generation',
   'power',
+  'rogue',
   ...SPOT_KEYS,
 ] as const;
 
@@ -52,6 +53,7 @@ function readNode(field: Field, version: number): NodeEntry {
     name: field.needs('name', given.name).text(),
     ...(given.generation && { generation: given.generation.number() }),
     ...(given.power && { power: given.power.choice(['cell', 'mains'] as const) }),
+    ...(given.rogue?.boolean() && { rogue: true }),
     ...readSpot(given),
     ...(given.address && { address: readAddress(given.address) }),
     ...(given.port && { port: given.port.text() }),

@@ -14,7 +14,9 @@ function scalar(text: string): string {
 }
 
 function nodeLines(nodes: NodeEntry[]): string {
-  return nodes.map(({ name }) => `  - name: ${scalar(name)}`).join('\n');
+  return nodes
+    .map(({ name, rogue }) => `  - name: ${scalar(name)}${rogue ? '\n    rogue: true' : ''}`)
+    .join('\n');
 }
 
 export function deploymentText(deployment: NewDeployment): string {
@@ -93,6 +95,7 @@ prices:
 #   address: c4:7f:51:0a:9e:23   the one board that may become this node
 #   port: /dev/ttyUSB0           where to flash it
 #   offset: -0.4                 added to a sensor's readings
+#   rogue: true                  a fusion node that "motevote experiment" may tell to play a captured one
 fusion:
 ${nodeLines(fusion)}
 

@@ -48,7 +48,7 @@ function validateSpot(keyPath: KeyPath, { place, at = [0, 0] }: Spot): void {
 }
 
 function validateNode(site: Deployment, node: NodeRef): void {
-  const { name, port, offset, power } = node.entry;
+  const { name, port, offset, power, rogue } = node.entry;
   const at = (key: string): KeyPath => [...keyPathOf(node), key];
   checkText(at('name'), name);
   if (port !== undefined) checkText(at('port'), port, 1, MAX_PORT_LENGTH);
@@ -56,6 +56,7 @@ function validateNode(site: Deployment, node: NodeRef): void {
   validateSpot(keyPathOf(node), node.entry);
   if (node.role !== 'relay' && power !== undefined)
     throw new SettingError(at('power'), 'power is for relays');
+  if (node.role !== 'fusion' && rogue) throw new SettingError(at('rogue'), 'rogue is for fusion nodes');
   if (node.role !== 'sensor' && offset !== 0) {
     const noun = node.role === 'fusion' ? 'fusion node' : 'relay';
     throw new SettingError(at('offset'), `offset is for sensors: a ${noun} measures nothing`);

@@ -59,7 +59,7 @@ export function boardFiles(
   const encoder = new TextEncoder();
   const script = scriptOf(deployment, node);
   const files = new Map([
-    [CODE_FILE, encoder.encode(variant.code ?? readBundle(node.role))],
+    [CODE_FILE, encoder.encode(variant.code ?? readBundle(node.entry.rogue ? 'staged-rogue' : node.role))],
     [SETTINGS_FILE, encoder.encode(settingsText(deployment, masterKey, node, variant.extraSettings ?? {}))],
     [KEYS_FILE, keyFile(deployment, masterKey, node)],
   ]);

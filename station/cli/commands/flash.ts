@@ -7,6 +7,7 @@ import { Fleet } from '../../flash/fleet.js';
 import { DEFAULT_BLINK_MS } from '../../flash/steps/flash-board.js';
 import { BRIDGE, type Target, targetNamed } from '../../flash/target.js';
 import type { FlashResult } from '../../flash/visit.js';
+import { listed } from '../../record/wording.js';
 import { askYesOrNo, canAsk } from '../ask.js';
 import { addExamples, decimalNumber } from '../options.js';
 import { formatTable, interruptSignal, printJson, startProgress, warn } from '../terminal.js';
@@ -27,6 +28,21 @@ function shown(text = ''): string {
   return text.replace(/./gsu, (character) => (hasControlCharacter(character) ? '?' : character));
 }
 
+const ROGUE_NOTE = 'rogue bundle, for experiments';
+
+/** Whoever flashes must know which boards can be told to lie. */
+function warnOfRogues(results: FlashResult[]): void {
+  const names = results.flatMap(({ target, status }) =>
+    target?.entry.rogue && status !== 'failed' && status !== 'revoked' ? quoted(target.entry.name) : [],
+  );
+  if (names.length === 0) return;
+  warn(
+    `the deployment lists ${listed(names)} with "rogue: true", which means the rogue bundle. Such a board holds ` +
+      'only its own keys, and is honest until "motevote experiment" tells it to forge results. ' +
+      'For the honest bundle, remove that line and flash it again',
+  );
+}
+
 function printTable(results: FlashResult[]): void {
   const rows = results.map(({ target, board, port, status, detail }) =>
     [
@@ -35,7 +51,7 @@ function printTable(results: FlashResult[]): void {
       board?.address ?? '-',
       port ?? '-',
       status.replaceAll('-', ' '),
-      detail,
+      [target?.entry.rogue && ROGUE_NOTE, detail].filter(Boolean).join('; '),
     ].map(shown),
   );
   console.log(formatTable([['Node', 'Model', 'Address', 'Port', 'Result', 'Note'], ...rows]));
@@ -43,7 +59,8 @@ function printTable(results: FlashResult[]): void {
 
 function asJson({ target, status, port, board, detail }: FlashResult): object {
   const [node, role] = [target?.entry.name ?? null, target?.role ?? null];
-  return { node, role, status, port: port ?? null, board: board ?? null, detail: detail ?? null };
+  const rogue = target?.entry.rogue;
+  return { node, role, rogue, status, port: port ?? null, board: board ?? null, detail: detail ?? null };
 }
 
 async function flash(deploymentPath: string, flags: Flags): Promise<void> {
@@ -76,6 +93,7 @@ async function flash(deploymentPath: string, flags: Flags): Promise<void> {
     },
   }).finally(progress.finish);
 
+  warnOfRogues(results);
   const failures = results.filter(({ status }) => status === 'failed');
   if (flags.json)
     printJson({ ok: failures.length === 0, dryRun: flags.dryRun ?? false, boards: results.map(asJson) });

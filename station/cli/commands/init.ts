@@ -64,6 +64,7 @@ export function register(program: Command): void {
     .argument('<dir>', 'folder for the files; nothing in it is overwritten')
     .option('--fusion <M>', 'fusion nodes', wholeNumber(2, MAX_FUSION_NODES), DEFAULT_FUSION_NODES)
     .option('--sensors <N>', 'sensors', wholeNumber(1, MAX_SENSORS), DEFAULT_SENSORS)
+    .option('--rogues <C>', 'fusion nodes that an experiment may tell to play captured ones', wholeNumber(0))
     .option('--threshold <T>', 'witnesses that must agree, 1 to M - 1 (default: half of M)', wholeNumber(1))
     .addOption(new Option('--scheme <name>', 'voting scheme (default: variant)').choices(SCHEME_NAMES))
     .option('--period <seconds>', 'time between results (default: 300)', decimalNumber(0))
