@@ -44,3 +44,14 @@ export function operate(board: VirtualBoard, line: string): string {
     throw error;
   }
 }
+
+/** Among several boards a line starts with one's number, from 1, or with `all`. */
+export function operateAmong(boards: readonly VirtualBoard[], line: string): string {
+  const [, which, rest] = /^\s*(\d+|all)\s+(.*)/is.exec(line) ?? [];
+  if (which === undefined && boards.length === 1) return operate(boards[0], line);
+  if (which?.toLowerCase() === 'all') return boards.map((board) => operate(board, rest)).join('\n');
+  const board = boards[Number(which) - 1];
+  return board
+    ? operate(board, rest)
+    : `error: start with a number from 1 to ${boards.length}, or with "all"`;
+}

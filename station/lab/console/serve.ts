@@ -100,3 +100,41 @@ export async function serveBoard(board: VirtualBoard, url: string, port?: PortNa
     },
   };
 }
+
+const LAST_PORT = 65_535;
+const TRIES_FOR_FREE_PORTS = 20;
+
+async function serveInARow(boards: VirtualBoard[], url: string, port?: PortName): Promise<BoardServer[]> {
+  const servers = [await serveBoard(boards[0], url, port)];
+  const next = new URL(servers[0].url);
+  try {
+    for (const board of boards.slice(1)) {
+      if (Number(next.port) === LAST_PORT)
+        throw new JobError(`${boards.length} ports from ${servers[0].url} would pass ${LAST_PORT}`);
+      next.port = String(Number(next.port) + 1);
+      servers.push(await serveBoard(board, next.href, port));
+    }
+  } catch (error) {
+    await Promise.all(servers.map((server) => server.close()));
+    throw error;
+  }
+  return servers;
+}
+
+/**
+ * On consecutive ports, or on none. Port 0 looks for a free run of them.
+ * @internal
+ */
+export async function serveBoards(
+  boards: VirtualBoard[],
+  url: string,
+  port?: PortName,
+): Promise<BoardServer[]> {
+  for (let triesLeft = loopbackAddress(url).port === 0 ? TRIES_FOR_FREE_PORTS : 1; ;) {
+    try {
+      return await serveInARow(boards, url, port);
+    } catch (error) {
+      if (--triesLeft === 0) throw error;
+    }
+  }
+}
