@@ -8,7 +8,7 @@ const forbidImports = (files, regex, message) => ({
 
 // The folders of station/, lowest first. Each may import only those before it.
 const STATION_LAYERS =
-  'common espruino-rules charts analysis deployment keys trace links radio plan health legacy epoch events lab rehearsal flash pcap sim record mqtt paper hil experiment web live cli'.split(
+  'common espruino-rules charts analysis deployment keys trace links radio plan health legacy epoch events lab rehearsal flash pcap sim record mqtt paper hil web live experiment cli'.split(
     ' ',
   );
 

@@ -46,3 +46,24 @@ export class Sample {
     return { mean: this.mean, low: Math.max(0, this.mean - half), high: this.mean + half };
   }
 }
+
+const STUDENT_FOR_FEW = [12.7062, 4.3027, 3.1824, 2.7764];
+
+/** Student's quantile for that confidence. From 5 degrees of freedom, Fisher's expansion is right to 0.01%. */
+export function studentQuantile(degrees: number): number {
+  const terms = [
+    (Z ** 3 + Z) / 4,
+    (5 * Z ** 5 + 16 * Z ** 3 + 3 * Z) / 96,
+    (3 * Z ** 7 + 19 * Z ** 5 + 17 * Z ** 3 - 15 * Z) / 384,
+    (79 * Z ** 9 + 776 * Z ** 7 + 1482 * Z ** 5 - 1920 * Z ** 3 - 945 * Z) / 92_160,
+  ];
+  return STUDENT_FOR_FEW[degrees - 1] ?? terms.reduce((sum, term, at) => sum + term / degrees ** (at + 1), Z);
+}
+
+/** Student's interval for independent values, or null for fewer than two. */
+export function meanEstimate(values: readonly number[]): Estimate | null {
+  if (values.length < 2) return null;
+  const sample = new Sample();
+  for (const value of values) sample.add(value);
+  return sample.estimate(studentQuantile(values.length - 1));
+}

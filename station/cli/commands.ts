@@ -12,7 +12,7 @@ const FOLDER = new URL('./commands/', import.meta.url);
 export const JOBS: Record<string, string[]> = {
   'Try it, with no hardware:': ['demo', 'sim', 'board'],
   'Deploy:': ['init', 'doctor', 'flash', 'build', 'hil'],
-  'Run a trial:': ['run', 'calibrate', 'revoke', 'note', 'export', 'report'],
+  'Run a trial:': ['run', 'experiment', 'calibrate', 'revoke', 'note', 'export', 'report'],
   'Study the schemes:': ['analyze', 'paper', 'dissector'],
 };
 

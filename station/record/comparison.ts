@@ -19,7 +19,7 @@ export interface Adversary {
 /** The page asks after every verdict, and a large network's walk is too slow to repeat that often. */
 const predictions = new Map<string, Cost>();
 
-function predict(settings: Settings, votes: Deployment['votes']): Cost {
+export function predict(settings: Settings, votes: Deployment['votes']): Cost {
   const key = JSON.stringify([settings, votes]);
   if (!predictions.has(key)) {
     const tally = exactTally(settings);
