@@ -1,8 +1,9 @@
-// The flags for where a live station's verdicts go: its page and a broker.
+// The flags for where a live station's verdicts go: its page, a broker and a webhook.
 import { type Command, Option } from 'commander';
 import { InputError } from '../common/errors.js';
 import type { Log } from '../live/network.js';
 import { readSecretFile, readTokenFile } from '../live/secrets.js';
+import { describeWebhook, type Webhook } from '../live/webhook-message.js';
 import { describeBroker } from '../mqtt/broker.js';
 import type { MqttOptions } from '../mqtt/publisher.js';
 import { checkPrefix } from '../mqtt/topics.js';
@@ -15,6 +16,7 @@ export interface OutletOptions {
   token?: string;
   tokenFile?: string;
   allowHost?: string[];
+  webhook?: string;
   mqtt?: string;
   mqttPrefix?: string;
   mqttPasswordFile?: string;
@@ -44,6 +46,11 @@ export function addOutletOptions(command: Command): Command {
       "a further name for this station, such as a proxy's; repeatable",
       (name, names: string[] = []) => [...names, name],
     )
+    .optionsGroup('Alerts:')
+    .option(
+      '--webhook <url>',
+      'post what needs a person to ntfy or a Slack-style hook (or set MOTEVOTE_WEBHOOK)',
+    )
     .optionsGroup('MQTT:')
     .option('--mqtt <url>', 'publish to mqtt://[USER@]HOST[:PORT], or mqtts://… for TLS')
     .option('--mqtt-password-file <file>', 'holds the password (or set MOTEVOTE_MQTT_PASSWORD)')
@@ -64,6 +71,12 @@ export function webOptionsOf(options: OutletOptions, log: Log): WebOptions {
       ? (options.token ?? (process.env.MOTEVOTE_TOKEN || undefined))
       : readTokenFile(tokenFile, log);
   return { host: host.replace(/^\[(.*)\]$/, '$1'), port, token, allowedHosts: allowHost };
+}
+
+export function webhookOf({
+  webhook = process.env.MOTEVOTE_WEBHOOK || undefined,
+}: OutletOptions): Webhook | undefined {
+  return webhook === undefined ? undefined : describeWebhook(webhook);
 }
 
 export function mqttOptionsOf(options: OutletOptions): MqttOptions | undefined {

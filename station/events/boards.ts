@@ -2,7 +2,7 @@
 import type { Flag, NodeStatus } from '../epoch/outcome.js';
 import type { Happening } from './event.js';
 import type { Troubles } from './troubles.js';
-import { FLAG_ADVICE, FLAG_TEXT, listed, offlineAdvice, offlineText, utcText } from './wording.js';
+import { FLAG_ADVICE, FLAG_TEXT, lastHeardText, listed, offlineAdvice, offlineText } from './wording.js';
 
 /** Once its relay is back, a board has this long to rejoin before its silence counts as its own. */
 const REJOINING_EPOCHS = 24;
@@ -50,8 +50,7 @@ function presence(board: BoardWatch, { node, epoch, troubles, consequences }: Lo
     if (board.isJoined && !wasJoined) return [about(node, { kind: 'joined', text: `${name} joined.` })];
     return before && board.isJoined ? [about(node, { kind: 'online', text: `${name} is back online.` })] : [];
   }
-  const heard = lastHeardUnixMs === null ? [] : [`It was last heard at ${utcText(lastHeardUnixMs)}.`];
-  const facts = [`${name} ${offlineText(node)}.`, ...heard];
+  const facts = [`${name} ${offlineText(node)}.`, ...lastHeardText(node)];
   const sinceEpoch = before?.sinceEpoch ?? epoch;
   if (offline.behind !== undefined) {
     board.offline = { sinceEpoch, excusedEpoch: epoch };

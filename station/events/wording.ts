@@ -49,6 +49,16 @@ export function offlineText({ offline, lastHeardUnixMs }: Silent): string {
   return lastHeardUnixMs === null ? 'is offline, and has never been heard' : 'is offline';
 }
 
+/** A sentence, or none. */
+export function lastHeardText({ lastHeardUnixMs }: Silent): string[] {
+  return lastHeardUnixMs === null ? [] : [`It was last heard at ${utcText(lastHeardUnixMs)}.`];
+}
+
+/** Being offline says all that there is to say of a board's link. */
+export function shownFlags({ flags, offline }: NodeStatus): Flag[] {
+  return flags.filter((flag) => flag !== 'hard-to-hear' || !offline);
+}
+
 export function offlineAdvice({ lastHeardUnixMs }: Silent): string {
   return lastHeardUnixMs === null
     ? 'Flash a board under this name with "motevote flash", as a renamed board needs too, and bring it within range'

@@ -1,7 +1,8 @@
-// The station's log: a line for each verdict, and a warning when a node gains a flag or a relay becomes the only way.
+// The station's log: a line for each verdict, and a warning when a node goes offline, gains a flag or a relay becomes the only way.
 import { quoted } from '../common/user-text.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { EpochReport } from '../epoch/outcome.js';
+import { lastHeardText, offlineAdvice, offlineText, shownFlags } from '../events/wording.js';
 import type { VerdictRecord } from '../record/rows.js';
 import {
   counted,
@@ -25,6 +26,7 @@ function verdictLine(verdict: VerdictRecord, namesZone: boolean): string {
       : `${valueText(value, unit)} from ${quoted(senderName ?? '')}`,
     `${counted(rounds, 'round')}, ${counted(polls, 'poll')}, ${Math.round(latencyMs)} ms`,
     verdict.votes === 'silent' && '[silent votes: no guarantee]',
+    verdict.staged && '[staged]',
     verdict.simulated && '[simulated]',
     verdict.cause,
   ]
@@ -40,8 +42,16 @@ export function narrator(log: Log): (verdict: VerdictRecord, report: EpochReport
   };
   return (verdict, { nodes, relays = [], map }, site) => {
     log.info(verdictLine(verdict, hasSeveralZones(site)));
-    for (const { name, flags, revoked } of [...nodes, ...relays]) {
-      const remarks = flags.map((flag) => `${quoted(name)} ${FLAG_TEXT[flag]}. ${FLAG_ADVICE[flag]}`);
+    for (const node of [...nodes, ...relays]) {
+      const { name, revoked, offline } = node;
+      const remarks = shownFlags(node).map(
+        (flag) => `${quoted(name)} ${FLAG_TEXT[flag]}. ${FLAG_ADVICE[flag]}`,
+      );
+      // Its relay's line stands for a board that is cut off.
+      if (offline && offline.behind === undefined)
+        remarks.push(
+          `${quoted(name)} ${offlineText(node)}. ${[...lastHeardText(node), offlineAdvice(node)].join(' ')}`,
+        );
       remark(`node ${name}`, revoked ? [] : remarks);
     }
     if (map)

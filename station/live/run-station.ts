@@ -1,4 +1,5 @@
 // A live station: its record, page, broker and network, opened in turn and closed in reverse.
+import { InputError } from '../common/errors.js';
 import { StationPcap } from '../pcap/station-pcap.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { EpochReport } from '../epoch/outcome.js';
@@ -12,11 +13,17 @@ import { type ZoneName, zoneNamesOf } from '../record/zones.js';
 import { checkPolicy } from '../web/access.js';
 import { apiRoutes } from '../web/api.js';
 import { boardRoutes } from '../web/board-routes.js';
+import { ownerRoutes } from '../web/owner-routes.js';
+import type { Route } from '../web/route.js';
 import { startWebServer, type WebOptions } from '../web/server.js';
 import { VerdictStream } from '../web/verdict-stream.js';
 import { narrator } from './narrator.js';
 import type { LiveNetwork, Log } from './network.js';
+import { deferred, QuietTurns } from './quiet.js';
+import { withRisingEpochs } from './rising-epochs.js';
 import { type EditHandlers, watchDeployment } from './watch-deployment.js';
+import { WebhookSender } from './webhook.js';
+import type { Webhook } from './webhook-message.js';
 
 export interface RunOptions {
   deployment: Deployment;
@@ -31,6 +38,7 @@ export interface RunOptions {
   pcapLimitMb?: number;
   web: WebOptions;
   mqtt?: MqttOptions;
+  webhook?: Webhook;
   adversary?: Adversary;
   /** Stop once every zone has had this many verdicts. */
   epochs?: number;
@@ -46,6 +54,8 @@ async function serve(options: RunOptions, onClose: (closer: Closer) => void): Pr
   const trial = openTrial(record.path, deployment, record);
   onClose(() => trial.close());
   const { reader } = trial;
+  const turns = new QuietTurns();
+  reader.store.awaitTurn = turns.next;
   log.info(
     record.path === null
       ? 'Nothing is kept after this run: --db FILE keeps it'
@@ -55,6 +65,8 @@ async function serve(options: RunOptions, onClose: (closer: Closer) => void): Pr
   const pcap =
     options.pcap === undefined ? undefined : new StationPcap(options.pcap, log.warn, options.pcapLimitMb);
   onClose(() => pcap?.close());
+  const packets = pcap && deferred(pcap.record, turns.next);
+  onClose(() => packets?.flush());
 
   const network = await options.openNetwork(reader);
   onClose(() => network.close());
@@ -69,16 +81,45 @@ async function serve(options: RunOptions, onClose: (closer: Closer) => void): Pr
     liveState() {
       const radios = network.radios();
       const radio = { name: radios.map(({ name }) => name).join(', '), up: radios.some(({ up }) => up) };
-      return { nowUnixMs: network.unixMs(), radio, radios, refusedEdit };
+      return {
+        nowUnixMs: network.unixMs(),
+        radio,
+        radios,
+        refusedEdit,
+        hasToken: options.web.token !== undefined,
+      };
     },
     liveNodes: () => station?.nodes(),
   });
-  const server = await startWebServer(options.web, [...routes, ...boardRoutes(deploymentFile)], log.warn);
+  const outlets: { notify(): void }[] = [];
+  const notifyOutlets = (): void => outlets.forEach((outlet) => outlet.notify());
+  const actions = ownerRoutes({
+    trial,
+    unixMs: network.unixMs,
+    requestService(name) {
+      if (!station) throw new InputError('the station is still starting');
+      station.requestService(name);
+    },
+    onEvent() {
+      notifyOutlets();
+      stream.nudge();
+    },
+  });
+  const inTurn = (route: Route): Route => ({
+    ...route,
+    handle: (request) => turns.next().then(() => route.handle(request)),
+  });
+  const allRoutes = [...routes, ...actions, ...boardRoutes(deploymentFile, turns.next)].map(inTurn);
+  const server = await startWebServer(options.web, allRoutes, log.warn);
   onClose(() => server.close());
   log.info(`The page is at ${server.url}`);
 
-  const publisher = options.mqtt && new MqttPublisher(trial, options.mqtt, log);
-  onClose(() => publisher?.stop());
+  const open = (outlet: MqttPublisher | WebhookSender): void => {
+    outlets.push(outlet);
+    onClose(() => outlet.stop());
+  };
+  if (options.mqtt) open(new MqttPublisher(trial, options.mqtt, log));
+  if (options.webhook) open(new WebhookSender(trial, options.webhook, log));
 
   const narrate = narrator(log);
   const verdicts = new Map<ZoneName, number>();
@@ -88,7 +129,7 @@ async function serve(options: RunOptions, onClose: (closer: Closer) => void): Pr
       const verdict = reader.zone(report.verdict.zone).latestVerdict()!;
       narrate(verdict, report, reader.site());
       stream.announce(verdict);
-      publisher?.notify();
+      notifyOutlets();
       options.onVerdict?.(verdict);
       verdicts.set(verdict.zone, (verdicts.get(verdict.zone) ?? 0) + 1);
       const { epochs = Infinity } = options;
@@ -98,13 +139,13 @@ async function serve(options: RunOptions, onClose: (closer: Closer) => void): Pr
       finish();
     };
     station = network.startStation({
-      journal: trial,
+      journal: record.path === null ? trial : withRisingEpochs(trial, record.path, network.unixMs, log.warn),
       onEpoch,
       onError,
-      onFrame: pcap?.record,
+      onFrame: packets?.add,
       onDeployment() {
         log.info('The edited deployment is in force from the next verdict');
-        publisher?.notify();
+        notifyOutlets();
         stream.nudge();
       },
       onNotice(level, message) {
@@ -112,12 +153,17 @@ async function serve(options: RunOptions, onClose: (closer: Closer) => void): Pr
         stream.nudge();
       },
     });
-    onClose(() => station!.stop());
+    turns.follow(station);
+    onClose(() => {
+      station!.stop();
+      turns.end();
+    });
     const edits: EditHandlers = {
       apply(next) {
         station!.setDeployment(next);
         network.prepareFor?.(next);
       },
+      awaitTurn: turns.next,
       onRefusal(cause) {
         refusedEdit = cause;
         stream.nudge();

@@ -10,6 +10,7 @@ import { withRevocations } from '../deployment/revocations.js';
 import { rememberRevoked, revokedIn } from '../deployment/revoked-keys.js';
 import { revokedNamesIn } from '../deployment/revoked-names.js';
 import { deploymentWarnings } from '../deployment/warnings.js';
+import { renamings } from '../events/edits.js';
 import type { Log } from './network.js';
 
 /** Polling survives editors that replace the file, links, and network file systems. */
@@ -29,6 +30,8 @@ export interface EditHandlers {
   apply(deployment: Deployment): void;
   /** Why the file differs from what runs, or null once it no longer does. */
   onRefusal(cause: string | null): void;
+  /** Reading the file may stall the host, so it waits for this. */
+  awaitTurn?(): Promise<void>;
 }
 
 export function watchDeployment(path: string, started: Deployment, handlers: EditHandlers, log: Log): Cancel {
@@ -52,6 +55,7 @@ export function watchDeployment(path: string, started: Deployment, handlers: Edi
         `${quoted(name)} is ${revoked ? 'revoked' : 'admitted again'} from the next epoch, under a new group key`,
       );
     }
+    renamings(before, next).forEach((advice) => log.warn(advice));
     const known = deploymentWarnings(before);
     for (const warning of deploymentWarnings(next)) if (!known.includes(warning)) log.warn(warning);
   }
@@ -68,7 +72,7 @@ export function watchDeployment(path: string, started: Deployment, handlers: Edi
     }
   }
 
-  const timer = setInterval(() => {
+  function look(): void {
     const found = versionOf(path);
     if (found === version) return;
     version = found;
@@ -82,6 +86,19 @@ export function watchDeployment(path: string, started: Deployment, handlers: Edi
         ),
       );
     handlers.onRefusal(refusal);
+  }
+
+  let state: 'idle' | 'waiting' | 'stopped' = 'idle';
+  const timer = setInterval(async () => {
+    if (state !== 'idle') return;
+    state = 'waiting';
+    if (handlers.awaitTurn) await handlers.awaitTurn();
+    if (state !== 'waiting') return;
+    state = 'idle';
+    look();
   }, POLL_MS);
-  return () => clearInterval(timer);
+  return () => {
+    clearInterval(timer);
+    state = 'stopped';
+  };
 }

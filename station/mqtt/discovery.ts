@@ -12,6 +12,9 @@ interface Entity {
 /** After this many periods without a verdict, the last value is no longer shown as current. */
 const STALE_AFTER_PERIODS = 3;
 
+/** An offline node has an object there, which may be empty and so counts as false. */
+const NODE_AVAILABILITY = "{{ 'offline' if value_json.get('offline') is mapping else 'online' }}";
+
 function sensor(id: string, name: string, expression: string, config: Entity['config'] = {}): Entity {
   return { component: 'sensor', id, config: { name, value_template: `{{ ${expression} }}`, ...config } };
 }
@@ -93,13 +96,19 @@ export function discoveryMessages(
   simulated: boolean,
 ): Map<string, string> {
   const messages = new Map<string, string>();
-  const add = (deviceId: string, device: object, stateTopic: string, entities: Entity[]): void => {
+  const add = (
+    deviceId: string,
+    device: object,
+    stateTopic: string,
+    entities: Entity[],
+    availability: object,
+  ): void => {
     for (const { component, id, config } of entities) {
       const payload = {
         ...config,
         unique_id: `${deviceId}__${id}`,
         state_topic: stateTopic,
-        availability_topic: topics.availability,
+        ...availability,
         device: { identifiers: [deviceId], manufacturer: 'motevote', ...device },
       };
       messages.set(`${discoveryPrefix}/${component}/${deviceId}/${id}/config`, JSON.stringify(payload));
@@ -115,7 +124,7 @@ export function discoveryMessages(
       ? { name: `${name} ${zone.name}`, model: 'zone' }
       : { name, model: 'station' };
     const topic = latestTopicOf(topics, deployment, zone.name);
-    add(zoneId(zone), device, topic, zoneEntities(zone, topic));
+    add(zoneId(zone), device, topic, zoneEntities(zone, topic), { availability_topic: topics.availability });
   }
   for (const node of allNodes(deployment)) {
     const zone = zoneOf(deployment, node);
@@ -129,6 +138,13 @@ export function discoveryMessages(
       device,
       topics.node(node.entry.name),
       nodeEntities(node, zone),
+      {
+        availability: [
+          { topic: topics.availability },
+          { topic: topics.node(node.entry.name), value_template: NODE_AVAILABILITY },
+        ],
+        availability_mode: 'all',
+      },
     );
   }
   return messages;

@@ -5,6 +5,7 @@ import { messageOf } from '../common/errors.js';
 import type { Warn } from '../common/user-text.js';
 import { allNodes, type Deployment } from '../deployment/deployment.js';
 import type { NodeStatus } from '../epoch/outcome.js';
+import { lastEventId, readEvents } from '../record/events.js';
 import { nodeRecord } from '../record/rows.js';
 import type { Trial } from '../record/trial.js';
 import { zoneNamesOf } from '../record/zones.js';
@@ -22,6 +23,8 @@ export interface MqttOptions {
 
 /** The id of the last verdict that a broker has acknowledged. */
 const CURSOR_STATE = 'mqtt-cursor';
+/** The same for events. */
+const EVENT_CURSOR_STATE = 'mqtt-event-cursor';
 /** The retained topics that name a zone, a node or an entity, so that they can be cleared when it is gone. */
 const RETAINED_STATE = 'mqtt-retained';
 
@@ -54,10 +57,12 @@ export class MqttPublisher {
     this.topics = topicsUnder(options.prefix ?? defaultPrefix(reader.deployment(), reader.simulated));
     // Turning MQTT on in the middle of a trial does not replay its past.
     if (reader.state(CURSOR_STATE) === null) trial.saveState(CURSOR_STATE, String(reader.lastVerdictId()));
+    if (reader.state(EVENT_CURSOR_STATE) === null)
+      trial.saveState(EVENT_CURSOR_STATE, String(lastEventId(reader)));
     this.finished = this.keepConnected();
   }
 
-  /** Call it when a verdict or a deployment has been stored. */
+  /** Call it when a verdict, an event or a deployment has been stored. */
   notify(): void {
     this.wake();
   }
@@ -120,6 +125,7 @@ export class MqttPublisher {
       await this.announce(session, sent);
       await this.sendBacklog(session);
       await this.sendCurrentState(session, sent);
+      await this.sendEvents(session);
       if (!this.stopping.signal.aborted) await session.whileUp(news);
     }
     await session.publish(this.topics.availability, 'offline', true);
@@ -129,6 +135,7 @@ export class MqttPublisher {
   private async announce(session: Session, sent: Sent): Promise<void> {
     const { reader } = this.trial;
     const { discoveryPrefix } = this.options;
+    await reader.store.awaitTurn();
     const deployment = reader.site();
     if (deployment === sent.site) return;
     sent.site = deployment;
@@ -145,12 +152,14 @@ export class MqttPublisher {
       .filter((topic) => !retained.includes(topic))
       .map((topic) => [topic, '']);
     await this.retainAll(session, [...cleared, ...configs]);
+    await reader.store.awaitTurn();
     this.trial.saveState(RETAINED_STATE, JSON.stringify(retained));
   }
 
   /** The broker still holds the last run's verdicts, and "online" must not make them look current. */
   private async withdrawOldVerdicts(session: Session): Promise<void> {
     const { reader, openedAfterId } = this.trial;
+    await reader.store.awaitTurn();
     const site = reader.site();
     const old = zoneNamesOf(site).filter((zone) => {
       const id = reader.zone(zone).lastVerdictId();
@@ -162,21 +171,45 @@ export class MqttPublisher {
     );
   }
 
-  private async sendBacklog(session: Session): Promise<void> {
+  private sendBacklog(session: Session): Promise<void> {
+    const { reader } = this.trial;
+    return this.sendInOrder(session, this.topics.verdict, CURSOR_STATE, (afterId) =>
+      // An automation must not act on what an experiment staged.
+      reader
+        .storedAfter(afterId, BATCH_SIZE)
+        .map((row) => [row.id, row.staged ? null : reader.toRecord(row)]),
+    );
+  }
+
+  private sendEvents(session: Session): Promise<void> {
+    return this.sendInOrder(session, this.topics.event, EVENT_CURSOR_STATE, (afterId) =>
+      readEvents(this.trial.reader, { afterId }, BATCH_SIZE).map((event) => [event.id, event]),
+    );
+  }
+
+  private async sendInOrder(
+    session: Session,
+    topic: string,
+    cursorState: string,
+    batchAfter: (id: number) => [id: number, payload: object | null][],
+  ): Promise<void> {
     const { reader } = this.trial;
     for (;;) {
-      const batch = reader.storedAfter(Number(reader.state(CURSOR_STATE)), BATCH_SIZE);
+      await reader.store.awaitTurn();
+      const batch = batchAfter(Number(reader.state(cursorState)));
       if (batch.length === 0) return;
       await Promise.all(
-        batch.map((row) => session.publish(this.topics.verdict, JSON.stringify(reader.toRecord(row)), false)),
+        batch.map(([, payload]) => payload && session.publish(topic, JSON.stringify(payload), false)),
       );
-      this.trial.saveState(CURSOR_STATE, String(batch.at(-1)!.id));
+      await reader.store.awaitTurn();
+      this.trial.saveState(cursorState, String(batch.at(-1)![0]));
     }
   }
 
   /** Apart from the backlog, and only of this run, so that a dashboard never shows an old verdict as the present one. */
   private async sendCurrentState(session: Session, sent: Sent): Promise<void> {
     const { reader, openedAfterId } = this.trial;
+    await reader.store.awaitTurn();
     if (reader.lastVerdictId() <= openedAfterId) return;
     const site = reader.site();
     const messageOfNode = (node: NodeStatus): string[] => [
@@ -190,7 +223,9 @@ export class MqttPublisher {
       const id = zone.lastVerdictId();
       if (id <= (sent.verdictIds.get(topic) ?? openedAfterId)) continue;
       sent.verdictIds.set(topic, id);
-      messages.push(...zone.nodes().map(messageOfNode), [topic, JSON.stringify(zone.latestVerdict())]);
+      const latest = zone.latestVerdict()!;
+      if (latest.staged) continue;
+      messages.push(...zone.nodes().map(messageOfNode), [topic, JSON.stringify(latest)]);
     }
     // Relays come with every zone's verdict, mostly unchanged.
     const relays = reader.relays().map(messageOfNode);

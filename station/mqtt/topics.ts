@@ -27,6 +27,7 @@ export interface Topics {
   prefix: string;
   availability: string;
   verdict: string;
+  event: string;
   /** A site of one zone passes no name. */
   latest(zone?: string): string;
   node(name: string): string;
@@ -41,6 +42,7 @@ export function topicsUnder(prefix: string): Topics {
     prefix,
     availability: `${prefix}/availability`,
     verdict: `${prefix}/verdict`,
+    event: `${prefix}/event`,
     latest: (zone) => (zone === undefined ? `${prefix}/latest` : `${prefix}/zone/${topicSafe(zone)}/latest`),
     node: (name) => `${prefix}/node/${topicSafe(name)}`,
   };

@@ -109,6 +109,25 @@ export interface Series {
   points: SeriesPoint[];
 }
 
+/** A silent board has no figures. */
+export interface HistoryPoint {
+  epoch: number;
+  unixMs: number;
+  reading: number | null;
+  volts: number | null;
+  batteryPercent: number | null;
+  rssiDbm: number | null;
+  offline: boolean;
+}
+
+export interface BoardHistory {
+  name: string;
+  /** Of the readings, for which no witness vouches. */
+  unit: string;
+  vouched: false;
+  points: HistoryPoint[];
+}
+
 /** What an epoch costs on average. */
 export interface Cost {
   overheadBits: number;

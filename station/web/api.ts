@@ -3,10 +3,14 @@ import { InputError } from '../common/errors.js';
 import { deploymentWarnings } from '../deployment/warnings.js';
 import type { NodeStatus } from '../epoch/outcome.js';
 import { type Adversary, compare } from '../record/comparison.js';
+import { readEvents } from '../record/events.js';
+import { readHistory } from '../record/history.js';
 import { readPhases } from '../record/phases.js';
 import type { TrialReader } from '../record/reader.js';
 import {
+  type BoardHistory,
   type EpochRange,
+  type EventRecord,
   type NodeRecord,
   nodeRecord,
   type Series,
@@ -80,10 +84,35 @@ function nodes({ reader, liveNodes }: ApiSource): NodeRecord[] {
   return (liveNodes?.() ?? reader.nodes()).map(nodeRecord);
 }
 
-function verdicts(reader: TrialReader, query: URLSearchParams): VerdictRecord[] {
+function pageIn(query: URLSearchParams): [limit: number, order: 'newest' | 'oldest'] {
   const order = query.get('order') ?? 'newest';
   if (order !== 'newest' && order !== 'oldest') throw new InputError('"order" must be newest or oldest');
-  return reader.verdicts(rangeIn(query, reader), wholeParameter(query, 'limit', 1, 500) ?? 50, order);
+  return [wholeParameter(query, 'limit', 1, 500) ?? 50, order];
+}
+
+function verdicts(reader: TrialReader, query: URLSearchParams): VerdictRecord[] {
+  return reader.verdicts(rangeIn(query, reader), ...pageIn(query));
+}
+
+function log(site: TrialReader, query: URLSearchParams): EventRecord[] {
+  const { from } = rangeIn(query, site);
+  // A note may come before the first verdict.
+  const isFromStart = !query.has('from') && from === site.wholeRange().from;
+  const filter = {
+    range: {
+      from: isFromStart ? 0 : from,
+      to: wholeParameter(query, 'to', 0, Number.MAX_SAFE_INTEGER) ?? Infinity,
+    },
+    zone: zoneOrSiteIn(query, site).zoneName,
+    name: query.get('node') ?? undefined,
+  };
+  return readEvents(site, filter, ...pageIn(query));
+}
+
+function history(site: TrialReader, query: URLSearchParams): Promise<BoardHistory> {
+  const name = query.get('node');
+  if (name === null) throw new InputError('"node" must name a board');
+  return readHistory(site, name, rangeIn(query, site), wholeParameter(query, 'points', 1, 5000) ?? 600);
 }
 
 function series(reader: TrialReader, query: URLSearchParams): Promise<Series> {
@@ -116,6 +145,8 @@ export function apiRoutes(source: ApiSource): Route[] {
     get('verdicts', ({ query }) => verdicts(zoneOrSiteIn(query, reader), query)),
     get('series', ({ query }) => series(zoneIn(query, reader), query)),
     get('summary', ({ query }) => summary(zoneIn(query, reader), query, source.adversary)),
+    get('log', ({ query }) => log(reader, query)),
+    get('history', ({ query }) => history(reader, query)),
     get('events', ({ response }) => stream.attach(response)),
   ];
 }

@@ -1,5 +1,5 @@
 // The station's half of the Boards tab. The browser runs the steps; the keys and the record stay here.
-import { setImmediate as letOthersRun } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { InputError, JobError } from '../common/errors.js';
 import { allNodes } from '../deployment/deployment.js';
 import { Fleet } from '../flash/fleet.js';
@@ -38,11 +38,11 @@ function checkFit(fleet: Fleet, board: BoardIdentity, target: Target, request: B
   fleet.checkKeys(board, target, request.node !== undefined);
 }
 
-async function list(fleet: Fleet): Promise<BoardRow[]> {
+async function list(fleet: Fleet, awaitTurn: () => Promise<void>): Promise<BoardRow[]> {
   const rows: BoardRow[] = [];
   for (const target of [...allNodes(fleet.deployment), BRIDGE]) {
     // Each state takes an image to work out, and an epoch may be under way.
-    await letOthersRun();
+    await awaitTurn();
     const held = fleet.boardOf(target);
     rows.push({
       name: target.entry.name,
@@ -110,7 +110,10 @@ function note(fleet: Fleet, request: BoardRequest): void {
   );
 }
 
-export function boardRoutes(deploymentFile: string | undefined): Route[] {
+export function boardRoutes(
+  deploymentFile: string | undefined,
+  awaitTurn: () => Promise<void> = setImmediate,
+): Route[] {
   const route = (
     method: Route['method'],
     path: string,
@@ -130,7 +133,7 @@ export function boardRoutes(deploymentFile: string | undefined): Route[] {
     },
   });
   return [
-    route('GET', 'boards', list),
+    route('GET', 'boards', (fleet) => list(fleet, awaitTurn)),
     route('POST', 'boards/passwords', passwords),
     route('POST', 'boards/proposal', propose),
     route('POST', 'boards/image', image),

@@ -15,6 +15,8 @@ export interface LiveState {
   radios?: RadioState[];
   /** Why the deployment file's last edit was not applied. */
   refusedEdit?: string | null;
+  /** Without one, the station refuses every POST. */
+  hasToken?: boolean;
 }
 
 export interface ZoneState {

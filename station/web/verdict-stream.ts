@@ -12,6 +12,8 @@ export class VerdictStream {
   private readonly readers = new Set<ServerResponse>();
 
   attach(response: ServerResponse): void {
+    // The reader may have left while the request waited its turn, and then no 'close' follows.
+    if (response.destroyed) return;
     response.writeHead(200, { 'Content-Type': 'text/event-stream', 'X-Accel-Buffering': 'no' });
     response.write(':\n\n');
     const heartbeat = setInterval(() => response.write(':\n\n'), HEARTBEAT_MS);

@@ -26,6 +26,7 @@ export async function startRun(args, env = {}) {
   await says(/http:\S+\n/);
   const [url] = /http:\S+/.exec(output);
   return {
+    url,
     says,
     output: () => output,
     announced: () => [...output.matchAll(/Z {2}epoch (\d+) /g)].map((match) => Number(match[1])),

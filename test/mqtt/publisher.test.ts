@@ -152,6 +152,27 @@ describe.skipIf(!MOSQUITTO)('publishing to mosquitto', () => {
     expect([config, 'lab/zone/east/latest', 'lab/node/r1'].map(last)).toEqual(['', '', '']);
   });
 
+  it('sends events and who is offline, and nothing of a staged vote', async () => {
+    const broker = await startMosquitto();
+    const watcher = await broker.watch();
+    const { trial } = scratchTrial(siteOf());
+    const { publisher } = publish(trial, broker.url, {}, { discoveryPrefix: 'ha' });
+    commitZone(trial, 0, 1, {}, ({ nodes }) => void (nodes[3].offline = {}));
+    commitZone(trial, 1, 1, { staged: true });
+    await eventually(() => expect(watcher.on('lab/zone/hall/latest')).toHaveLength(1));
+    await publisher.stop();
+    await eventually(() => expect(watcher.on('lab/availability')).toEqual(['online', 'offline']));
+    const parsed = (topic) => watcher.on(topic).map((text) => JSON.parse(text));
+    expect(parsed('lab/verdict').map(({ zone }) => zone)).toEqual(['hall']);
+    expect(watcher.on('lab/zone/east/latest').filter(Boolean)).toEqual([]);
+    expect(parsed('lab/event').filter(({ alert }) => alert)).toMatchObject([
+      { kind: 'offline', name: 'hall-s1' },
+    ]);
+    const [{ availability }] = parsed('ha/sensor/lab__hall-s1/battery/config');
+    expect(availability[1].value_template).toContain("get('offline')");
+    expect(parsed(availability[1].topic)).toMatchObject([{ offline: {} }]);
+  });
+
   it.skipIf(!OPENSSL || !MOSQUITTO_PASSWD)(
     'checks the certificate and logs in (openssl, mosquitto_passwd)',
     async () => {

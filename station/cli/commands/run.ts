@@ -15,9 +15,16 @@ import { virtualNetwork, type VirtualOptions } from '../../live/virtual-network.
 import { parseRadioSpec } from '../../radio/radio-spec.js';
 import type { VerdictRecord } from '../../record/rows.js';
 import { DEFAULT_FRAME_LIMIT } from '../../record/trial.js';
+import { TRIAL_FILE } from '../../record/trial-file.js';
 import { checkPlaces } from '../../sim/range.js';
 import { LINKS_HELP, addExamples, decimalNumber, probability, wholeNumber } from '../options.js';
-import { addOutletOptions, mqttOptionsOf, type OutletOptions, webOptionsOf } from '../outlet-options.js';
+import {
+  addOutletOptions,
+  mqttOptionsOf,
+  type OutletOptions,
+  webhookOf,
+  webOptionsOf,
+} from '../outlet-options.js';
 import { baseDeployment } from '../sim-settings.js';
 import { interruptSignal, printJson, warn } from '../terminal.js';
 
@@ -65,7 +72,7 @@ function realBoards(file: string | undefined, deployment: Deployment, flags: Run
   if (twice) throw new InputError(`--radio ${twice} is given twice`);
   const masterKey = loadMasterKey(file, warn);
   return {
-    record: { path: flags.db ?? join(dirname(file), 'trial.db'), frameLimit: flags.keepFrames },
+    record: { path: flags.db ?? join(dirname(file), TRIAL_FILE), frameLimit: flags.keepFrames },
     openNetwork: () => realNetwork(deployment, masterKey, flags.radio, log),
   };
 }
@@ -91,6 +98,7 @@ async function run(path: string | undefined, flags: RunFlags): Promise<void> {
     deployment,
     deploymentFile: file,
     mqtt: mqttOptionsOf(flags),
+    webhook: webhookOf(flags),
     web: webOptionsOf(flags, log),
     pcap: flags.pcap,
     pcapLimitMb: flags.pcapLimit,
