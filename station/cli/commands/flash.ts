@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { JobError } from '../../common/errors.js';
-import { hasControlCharacter, quoted } from '../../common/user-text.js';
+import { quoted } from '../../common/user-text.js';
 import { parsePort } from '../../deployment/port.js';
 import { flashFleet } from '../../flash/flash-fleet.js';
 import { Fleet } from '../../flash/fleet.js';
@@ -9,8 +9,9 @@ import { BRIDGE, type Target, targetNamed } from '../../flash/target.js';
 import type { FlashResult } from '../../flash/visit.js';
 import { listed } from '../../record/wording.js';
 import { askYesOrNo, canAsk } from '../ask.js';
+import { printResults, shown } from '../flash-results.js';
 import { addExamples, decimalNumber } from '../options.js';
-import { formatTable, interruptSignal, printJson, startProgress, warn } from '../terminal.js';
+import { interruptSignal, startProgress, warn } from '../terminal.js';
 
 interface Flags {
   node?: string;
@@ -23,13 +24,6 @@ interface Flags {
   json?: boolean;
 }
 
-/** Some of this text comes from a board, which must not steer the terminal. */
-function shown(text = ''): string {
-  return text.replace(/./gsu, (character) => (hasControlCharacter(character) ? '?' : character));
-}
-
-const ROGUE_NOTE = 'rogue bundle, for experiments';
-
 /** Whoever flashes must know which boards can be told to lie. */
 function warnOfRogues(results: FlashResult[]): void {
   const names = results.flatMap(({ target, status }) =>
@@ -41,26 +35,6 @@ function warnOfRogues(results: FlashResult[]): void {
       'only its own keys, and is honest until "motevote experiment" tells it to forge results. ' +
       'For the honest bundle, remove that line and flash it again',
   );
-}
-
-function printTable(results: FlashResult[]): void {
-  const rows = results.map(({ target, board, port, status, detail }) =>
-    [
-      target?.entry.name ?? '-',
-      board?.model ?? '-',
-      board?.address ?? '-',
-      port ?? '-',
-      status.replaceAll('-', ' '),
-      [target?.entry.rogue && ROGUE_NOTE, detail].filter(Boolean).join('; '),
-    ].map(shown),
-  );
-  console.log(formatTable([['Node', 'Model', 'Address', 'Port', 'Result', 'Note'], ...rows]));
-}
-
-function asJson({ target, status, port, board, detail }: FlashResult): object {
-  const [node, role] = [target?.entry.name ?? null, target?.role ?? null];
-  const rogue = target?.entry.rogue;
-  return { node, role, rogue, status, port: port ?? null, board: board ?? null, detail: detail ?? null };
 }
 
 async function flash(deploymentPath: string, flags: Flags): Promise<void> {
@@ -95,9 +69,7 @@ async function flash(deploymentPath: string, flags: Flags): Promise<void> {
 
   warnOfRogues(results);
   const failures = results.filter(({ status }) => status === 'failed');
-  if (flags.json)
-    printJson({ ok: failures.length === 0, dryRun: flags.dryRun ?? false, boards: results.map(asJson) });
-  else printTable(results);
+  printResults(results, flags);
   if (failures.length === 1)
     throw new JobError(shown(`${failures[0].target?.entry.name ?? failures[0].port}: ${failures[0].detail}`));
   if (failures.length > 1) {
