@@ -11,8 +11,8 @@ const FOLDER = new URL('./commands/', import.meta.url);
 /** The headings of `--help`, with their commands in the order of use. */
 export const JOBS: Record<string, string[]> = {
   'Try it, with no hardware:': ['demo', 'sim', 'board'],
-  'Deploy:': ['init', 'doctor', 'flash', 'build', 'hil'],
-  'Run a trial:': ['run', 'experiment', 'calibrate', 'revoke', 'note', 'export', 'report'],
+  'Deploy:': ['init', 'doctor', 'flash', 'upgrade', 'build', 'hil'],
+  'Run a trial:': ['run', 'experiment', 'calibrate', 'revoke', 'note', 'backup', 'export', 'report'],
   'Study the schemes:': ['analyze', 'paper', 'dissector'],
 };
 
