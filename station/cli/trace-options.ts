@@ -1,11 +1,12 @@
 // The flags that settle what a trace file leaves open.
 import { type Command, Option } from 'commander';
 import { InputError } from '../common/errors.js';
-import { DELIMITERS, type TraceHints } from '../trace/options.js';
+import { DELIMITERS, type TraceHints, type TraceOptions } from '../trace/options.js';
 import { decimalNumber, wholeNumber } from './options.js';
+import { shellWord } from './shell-word.js';
 
 /** What `addTraceOptions` yields. */
-export type TraceFlags = TraceHints;
+export type TraceFlags = TraceHints & Pick<TraceOptions, 'commandWith'>;
 
 const collect = (name: string, earlier: string[] = []): string[] => [...earlier, name];
 
@@ -14,7 +15,11 @@ export function addTraceOptions(command: Command): Command {
   const options = [
     new Option('--time-column <column>', 'the time or epoch: a name, a number from 1, or none'),
     new Option('--sensor-column <column>', "a long trace's sensor names, or none for a wide trace"),
-    new Option('--value-column <column>', "a long trace's readings"),
+    new Option(
+      '--value-column <column>',
+      "a long trace's readings, or a wide trace's sensor (repeatable)",
+    ).argParser(collect),
+    new Option('--where <column=value>', 'read only such rows (repeatable)').argParser(collect),
     new Option('--ignore-column <column>', 'a column that is no sensor (repeatable)').argParser(collect),
     new Option(
       '--keep-column <column>',
@@ -35,5 +40,11 @@ export function addTraceOptions(command: Command): Command {
     const flags = command.opts();
     const given = options.find((option) => flags[option.attributeName()] !== undefined);
     if (given && flags.trace === undefined) throw new InputError(`${given.long} needs --trace`);
+    const typed = command.parent?.args ?? [];
+    // Whatever follows `--` is no flag.
+    const end = typed.includes('--') ? typed.indexOf('--') : typed.length;
+    const commandWith: TraceFlags['commandWith'] = (more) =>
+      ['motevote', ...typed.toSpliced(end, 0, ...more)].map(shellWord).join(' ');
+    command.setOptionValue('commandWith', commandWith);
   });
 }

@@ -1,6 +1,7 @@
 // What a cell looks like, before anything is known about its column.
 import { isNumber } from '../common/written-number.js';
 import { looksLikeTime } from './times.js';
+import { splitUnit } from './units.js';
 
 const SILENCE = /^(|[-+]?nan|n\/?a|#n\/a|#nv|<na>|null|none|nil|undefined|unavailable|unknown|[-–—?]|--)$/i;
 
@@ -10,7 +11,10 @@ export function isSilent(cell: string): boolean {
 }
 
 export function isNumberOrTime(cell: string): boolean {
-  return isNumber(cell) || looksLikeTime(cell);
+  // `2F` is more likely a floor than a reading.
+  return (
+    isNumber(cell) || looksLikeTime(cell) || (!/^\d+[a-z]+$/i.test(cell) && splitUnit(cell) !== undefined)
+  );
 }
 
 /** Sensors are often numbered, but never with fractions. */

@@ -1,20 +1,22 @@
 // A row for each reading, in any order. Epochs come in the order of time, and sensors in that of their names.
+import { InputError } from '../common/errors.js';
 import { errorAt, quoted } from '../common/user-text.js';
 import { listed } from './column-names.js';
 import type { Columns } from './columns.js';
 import { type Reading, sortedByEpoch } from './external-sort.js';
 import type { Trace, TraceHints } from './options.js';
+import { Question } from './question.js';
 import type { ReadCell } from './readings.js';
 import { SensorNames } from './sensor-names.js';
 import { type SilenceOptions, withoutSilent } from './silent-sensors.js';
 import type { Table } from './table.js';
-import { epochReader, findDateOrder } from './time-column.js';
+import { epochReader, findDateOrder, usualIntervalSeconds } from './time-column.js';
 
 export async function openLong(
   table: Table,
   columns: Columns & { sensor: number },
   read: ReadCell,
-  hints: TraceHints & SilenceOptions,
+  hints: TraceHints & SilenceOptions & { isTrial: boolean },
 ): Promise<Trace> {
   const { path } = table.file;
   const dateOrder = hints.dateOrder ?? (await findDateOrder(table, columns.time));
@@ -70,9 +72,15 @@ export async function openLong(
     (sum, count, size) => sum + (2 * size <= kept.length ? count : 0),
     0,
   );
-  if (2 * sparseCount > epochCount) {
-    const advice = 'If the sensors report at different moments, gather them with --epoch-length';
-    hints.warn(`${path}: ${sparseCount} of ${epochCount} epochs lack half of the sensors or more. ${advice}`);
+  if (2 * sparseCount > epochCount || (hints.isTrial && 2 * sparseCount === epochCount)) {
+    const mayGather = !hints.epochLength && columns.time.length > 0;
+    const epochLength =
+      mayGather && usualIntervalSeconds(table, columns.time, columns.sensor, { ...hints, dateOrder });
+    const advice = `If the sensors report at different moments, gather them with --epoch-length${epochLength ? ` ${epochLength}` : ''}`;
+    const message = `${path}: ${sparseCount} of ${epochCount} epochs lack half of the sensors or more. ${advice}`;
+    // A command that is offered to the user should give results, and not only run.
+    if (hints.isTrial && epochLength) throw new Question(new InputError(message), [{ epochLength }]);
+    hints.warn(message);
   }
   const { compare } = new Intl.Collator('en', { numeric: true });
   const order = kept.toSorted((one, other) => compare(sensors.names[one], sensors.names[other]));

@@ -12,7 +12,10 @@ export interface TraceHints {
   timeColumn?: string;
   /** `none` says that the file is wide. */
   sensorColumn?: string;
-  valueColumn?: string;
+  /** The readings: one column of a long file, or each sensor of a wide one. */
+  valueColumn?: string | string[];
+  /** Each as `COLUMN=VALUE`. Only rows that fit are read. */
+  where?: string[];
   ignoreColumn?: string[];
   /** Sensors of a wide file, even if they only count or are empty. */
   keepColumn?: string[];
@@ -32,6 +35,8 @@ export interface TraceOptions extends TraceHints {
   /** How many sensors the network has, if the trace does not decide that. */
   sensorCount?: number;
   warn?: Warn;
+  /** @internal The user's command with these further flags, for a message. */
+  commandWith?: (flags: string[]) => string;
 }
 
 export interface Trace {

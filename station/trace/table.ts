@@ -3,10 +3,13 @@ import { InputError } from '../common/errors.js';
 import { inspectTextFile, type TextFile } from '../common/text-file.js';
 import { errorAt, quoted, type Warn } from '../common/user-text.js';
 import { filledWidth, isComment, isSilent, isText } from './cells.js';
+import { namesIdentifier } from './column-names.js';
 import { SEPARATOR_LINE, detectDelimiter } from './delimiter.js';
 import { findHeading } from './header.js';
 import { type Delimiter, MAX_TRACE_BYTES, type TraceHints } from './options.js';
+import { Question } from './question.js';
 import { type Row, boundedText, parseRows } from './records.js';
+import { rowFilter } from './row-filter.js';
 
 export interface Table {
   file: TextFile;
@@ -16,6 +19,10 @@ export interface Table {
   /** The header's line, or the first row's. */
   line: number;
   hasHeader: boolean;
+  /** The rows between the header and the readings, which may give units. */
+  subheadings: string[][];
+  /** The columns by which `--where` chose the rows. */
+  filtered: number[];
   /** The first rows. */
   sample: Row[];
   /** Each has a cell for every name. */
@@ -51,7 +58,13 @@ function withTimeRejoined(cells: string[], width: number): string[] {
 }
 
 function widthError(
-  { file, names, delimiter, hasHeader, line }: Omit<Table, 'sample' | 'rows'>,
+  {
+    file,
+    names,
+    delimiter,
+    hasHeader,
+    line,
+  }: Pick<Table, 'file' | 'names' | 'delimiter' | 'hasHeader' | 'line'>,
   row: Row,
 ): InputError {
   const count = row.cells.length < names.length ? row.cells.length : filledWidth(row.cells);
@@ -69,7 +82,19 @@ function refuseLoneDecimals(path: string, body: Row[], delimiter: Delimiter): vo
   const joined = body.map(({ cells }) => cells.join(','));
   if (delimiter !== 'comma' || !joined.every((text) => isSilent(text) || /^-?\d+(,\d+)?$/.test(text))) return;
   const advice = 'give --delimiter semicolon for one, or --delimiter comma for two';
-  throw errorAt(path, body[0].line, `${quoted(joined[0])} could be one reading or two: ${advice}`);
+  const error = errorAt(path, body[0].line, `${quoted(joined[0])} could be one reading or two: ${advice}`);
+  throw new Question(error, [{ delimiter: 'semicolon' }, { delimiter: 'comma' }]);
+}
+
+/** How many cells a row needs. Loggers end a row early where they have no serial number or remark to add. */
+function neededWidth(names: string[], body: Row[]): number {
+  const isOptional = (column: number): boolean => {
+    const cells = body.flatMap((row) => row.cells[column] ?? []);
+    const filled = cells.filter((cell) => cell !== '');
+    const isNote = filled.length > 0 && filled.every(isText);
+    return cells.length < body.length && (isNote || namesIdentifier(names[column]));
+  };
+  return names.findLastIndex((_, column) => !isOptional(column)) + 1;
 }
 
 export async function openTable(path: string, hints: TraceHints, warn: Warn): Promise<Table> {
@@ -97,6 +122,11 @@ export async function openTable(path: string, hints: TraceHints, warn: Warn): Pr
   const usedWidth = Math.max(filledWidth(names), ...body.map((row) => filledWidth(row.cells)));
   names.length = Math.min(names.length, usedWidth);
   const layout = { file, delimiter, names, line, hasHeader: header !== undefined };
+  const leastWidth = header ? neededWidth(names, body) : names.length;
+  const filter = rowFilter(layout, hints.where);
+  const subheadings = top
+    .filter((row) => header && row.line > line && row.line <= bodyAfterLine)
+    .map((row) => row.cells);
 
   async function* rows(): AsyncGenerator<Row> {
     for await (const row of allRows()) {
@@ -104,12 +134,15 @@ export async function openTable(path: string, hints: TraceHints, warn: Warn): Pr
         header && names.every((_, at) => row.cells[at] === header.cells[at]) && row.cells.some(isText);
       if (!isBody(row) || repeatsHeader) continue;
       if (delimiter === 'space') row.cells = withTimeRejoined(row.cells, names.length);
-      if (row.cells.length < names.length || filledWidth(row.cells) > names.length)
+      if (row.cells.length < leastWidth || filledWidth(row.cells) > names.length)
         throw widthError(layout, row);
-      yield row;
+      while (row.cells.length < names.length) row.cells.push('');
+      if (filter.keeps(row)) yield row;
     }
   }
   const sample = await firstRows(rows());
+  if (sample.length === 0 && hints.where?.length)
+    throw new InputError(`${path} has no row that fits --where ${hints.where.map(quoted).join(' and ')}`);
   if (sample.length === 0) throw noReadings;
-  return { ...layout, sample, rows };
+  return { ...layout, subheadings, filtered: filter.columns, sample, rows };
 }

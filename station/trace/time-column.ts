@@ -2,6 +2,7 @@
 import { errorAt, quoted } from '../common/user-text.js';
 import { parseNumber, provenMark } from '../common/written-number.js';
 import type { DateOrder, TraceHints } from './options.js';
+import { Question } from './question.js';
 import type { Row } from './records.js';
 import type { Table } from './table.js';
 import { ticksPerSecond } from './time-unit.js';
@@ -31,7 +32,12 @@ export async function findDateOrder(table: Table, columns: number[]): Promise<Da
   }
   if (!doubtful) return firsts.size > 1 ? 'dmy' : 'mdy';
   const cause = `${quoted(timeText(doubtful, columns))} could have the day or the month first`;
-  throw errorAt(table.file.path, doubtful.line, `${cause}: give --date-order dmy or --date-order mdy`);
+  const error = errorAt(
+    table.file.path,
+    doubtful.line,
+    `${cause}: give --date-order dmy or --date-order mdy`,
+  );
+  throw new Question(error, [{ dateOrder: 'dmy' }, { dateOrder: 'mdy' }]);
 }
 
 export function epochReader(
@@ -68,4 +74,23 @@ export function epochReader(
     // The nudge keeps 0.3 / 0.1 out of the stretch before it.
     return Math.floor(moment.value / ticks / hints.epochLength + 1e-9);
   };
+}
+
+/** The usual time between one sensor's first readings. Undefined if no sensor has two. */
+export function usualIntervalSeconds(
+  table: Table,
+  columns: number[],
+  sensorColumn: number,
+  hints: TraceHints & { dateOrder: DateOrder },
+): number | undefined {
+  const millisecondOf = epochReader(table, columns, { ...hints, epochLength: 0.001 });
+  const sensors = [...new Set(table.sample.map(({ cells }) => cells[sensorColumn]))];
+  const gapsMs = sensors.flatMap((name, sensor) => {
+    const timesMs = table.sample
+      .filter(({ cells }) => cells[sensorColumn] === name)
+      .map((row) => millisecondOf(row, sensor));
+    return timesMs.slice(1).map((atMs, at) => Math.abs(atMs - timesMs[at]));
+  });
+  const sorted = gapsMs.filter((gapMs) => gapMs > 0).sort((one, other) => one - other);
+  return sorted.length > 0 ? Number((sorted[sorted.length >> 1] / 1000).toPrecision(3)) : undefined;
 }

@@ -176,7 +176,8 @@ describe('a wide trace', () => {
       /:3: "83886.08" in "Küche" is outside what a frame carries, -83886.07 to/,
     ],
     [CLEAN.replace('21.75', '-inf'), /:3: "-inf" in "Küche" is outside/],
-    [CLEAN.replace('21.5', '21.5 °C'), /:2: "21.5 °C" in "Küche" is not a number/],
+    [CLEAN.replace('21.5', '21.5 or so'), /:2: "21.5 or so" in "Küche" is not a number/],
+    ['a\tb\n21.5 °C\t1\n70.7 °F\t1\n', /:3: "70.7 °F" in "a" is not in °C/],
     [CLEAN.replace('21.5', '0x15'), /:2: "0x15" in "Küche" is not a number/],
     ['a,b\nerror,2\n1,2\n1,2\n', /:2: "error" in "a" is not a number/],
     [

@@ -1,0 +1,130 @@
+// What a name says that its readings measure, and which readings may therefore be fused.
+import type { Deployment } from '../deployment/deployment.js';
+import { type Unit, unitNamed } from './units.js';
+
+/** Either part is unset where nothing says it, as for a sensor called `door`. */
+export interface Measure {
+  quantity?: string;
+  unit?: string;
+}
+
+/** The first that fits wins, so a dew point's temperature is a dew point. */
+const QUANTITY_WORDS: Record<string, RegExp> = {
+  limit: /\b(alarm|limit|threshold|set ?point)\b/,
+  'dew point': /\b(dew ?(point|pt)?|taupunkt|rosee)\b/,
+  'felt temperature': /\b(heat ?index|feels ?like|wind ?chill|humidex|wet ?bulb)\b/,
+  'vapour pressure deficit': /\bvpd\b/,
+  'absolute humidity': /\babs(olute)? ?hum/,
+  temperature: /\b(\w*temp|\w*temperatur[ae]?|tmp|celsius|fahrenheit)\b/,
+  humidity: /\b(hum|humi|humid|\w*humidity|humidite|humedad|rh|\w*feuchte|\w*feuchtigkeit)\b/,
+  pressure: /\b(press?|\w*pressure|baro|barometer|\w*druck|pression|presion)\b/,
+  moisture: /\bmoisture\b/,
+  co2: /\be?co 2\b/,
+  voc: /\bt?voc\b/,
+  'fine particles': /\bpm 2 ?5\b/,
+  particles: /\bpm \d/,
+  battery: /\b(v?batt?|battery|batterie)\b/,
+  voltage: /\b(volts?|voltage|vcc|spannung)\b/,
+  signal: /\b(rssi|snr|lqi|link ?quality|tx ?power)\b/,
+  light: /\b(light|lux|illuminance|luminosity)\b/,
+  acceleration: /\b(acc|accel|acceleration|accelerometer)\b/,
+  'magnetic field': /\b(mag|magnetometer|magnetic)\b/,
+  speed: /\b(speed|gust)\b/,
+  rain: /\b(rain|rainfall|precipitation)\b/,
+  latitude: /\b(lat|latitude)\b/,
+  longitude: /\b(lon|lng|longitude)\b/,
+  altitude: /\b(altitude|elevation)\b/,
+  count: /\b(count|counter|uptime|sequence)\b/,
+};
+
+const BOARD_QUANTITIES: Record<string, string> = {
+  magnetometer: 'magnetic field',
+  accelerometer: 'acceleration',
+};
+
+/** `airTemp2_C` is `air temp 2 c`. */
+function wordsOf(name: string): string {
+  return name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/(\p{Ll})(\p{Lu})|(\p{L})(\d)/gu, '$1$3 $2$4')
+    .replace(/[^\p{L}\d]+/gu, ' ')
+    .toLowerCase();
+}
+
+function unitIn(name: string, isQuantityNamed: boolean): Unit | undefined {
+  const parts = [...name.split(/[()[\],]/), ...name.split(/[()[\],\s_]|(?=[°º%])/)].map((part) =>
+    part.trim(),
+  );
+  // In `Sensor C` or `Pa's room` the letters only tell sensors apart.
+  return parts
+    .filter(
+      (part) =>
+        isQuantityNamed || !/^[a-z]{1,2}$/i.test(part) || (part.length > 1 && name.includes(`(${part})`)),
+    )
+    .map(unitNamed)
+    .findLast((unit) => unit !== undefined);
+}
+
+/** `stated` is a unit from the cells or from a row of units, which outranks one in the name. */
+export function measureOf(name: string, stated?: Unit): Measure {
+  const words = wordsOf(name);
+  const named = Object.keys(QUANTITY_WORDS).find((quantity) => QUANTITY_WORDS[quantity].test(words));
+  const unit = stated ?? unitIn(name, named !== undefined);
+  // The `battery room`, in °C, is a temperature. A dew point is not.
+  const isPlace =
+    unit?.quantity === 'temperature' && ['battery', 'light', 'pressure', 'rain'].includes(named ?? '');
+  return { quantity: isPlace ? unit.quantity : (named ?? unit?.quantity), unit: unit?.symbol };
+}
+
+export function isKnown({ quantity, unit }: Measure): boolean {
+  return quantity !== undefined || unit !== undefined;
+}
+
+/** What the deployment's sensors read. By default that is a temperature. */
+export function wantedMeasure(deployment: Deployment | undefined): Measure {
+  const { quantity = 'temperature', unit = '°C' } = deployment?.measurement ?? {};
+  const stated = unitNamed(unit);
+  const isOwn = quantity === 'script' || quantity === 'analog';
+  return {
+    quantity: isOwn ? stated?.quantity : (BOARD_QUANTITIES[quantity] ?? quantity),
+    unit: stated?.symbol,
+  };
+}
+
+function agree(one: Measure, other: Measure): boolean {
+  const parts = (['quantity', 'unit'] as const).filter((part) => one[part] && other[part]);
+  return parts.length > 0 && parts.every((part) => one[part] === other[part]);
+}
+
+/**
+ * Items that measure one thing go together, and the likeliest to be `wanted` come first. Those that say nothing of
+ * themselves are taken to measure what is wanted.
+ */
+export function groupByMeasure<Item>(
+  items: Item[],
+  measureFor: (item: Item) => Measure,
+  wanted: Measure,
+): Item[][] {
+  const groups: { measure: Measure; items: Item[] }[] = [];
+  const plain = items.filter((item) => !isKnown(measureFor(item)));
+  for (const item of items.filter((each) => !plain.includes(each))) {
+    const measure = measureFor(item);
+    const group = groups.find((each) => agree(each.measure, measure));
+    if (!group) groups.push({ measure, items: [item] });
+    else {
+      group.items.push(item);
+      group.measure = {
+        quantity: group.measure.quantity ?? measure.quantity,
+        unit: group.measure.unit ?? measure.unit,
+      };
+    }
+  }
+  const fit = ({ measure }: (typeof groups)[number]): number =>
+    Number(agree(measure, wanted)) + Number(!!measure.quantity && measure.quantity === wanted.quantity);
+  groups.sort((one, other) => fit(other) - fit(one));
+  // Beside several quantities, a column that names none is more likely yet another.
+  if (groups.length === 1 && fit(groups[0]) > 0) return [items];
+  const sorted = groups.map((group) => group.items);
+  return plain.length === 0 ? sorted : sorted.toSpliced(groups.filter(fit).length, 0, plain);
+}
