@@ -36,6 +36,12 @@ export function readRssiDbm(text: string): number | undefined {
   throw new InputError(`rssi is ${quoted(text)}, but must be in dBm, from -150 to 20`);
 }
 
+/** How many packets a row rests on. Only a repeated row needs that, so a cell that gives none is no fault. */
+export function readSentCount(text: string): number | undefined {
+  const count = parseNumber(text, 'point') ?? parseNumber(text, 'comma');
+  return count !== undefined && count >= 0 && Number.isFinite(count) ? count : undefined;
+}
+
 /** Undefined stands for every channel. */
 export function readChannelMhz(text: string): number | undefined {
   if (NOT_MEASURED.test(text)) return undefined;

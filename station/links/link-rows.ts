@@ -10,6 +10,7 @@ const HEADINGS = {
   rssi: ['rssi', 'meanrssi', 'rssidbm'],
   channel: ['channel'],
   time: ['datetime'],
+  sent: ['txcount'],
 };
 type Column = keyof typeof HEADINGS;
 
@@ -80,7 +81,7 @@ function headedLayout(path: string, line: number, text: string, delimiter: strin
 function bareLayout(text: string, delimiter: string): Layout | undefined {
   const cells = cellsOf(text, delimiter) ?? [];
   if (cells.length > 4 || !SHARE.test(cells[2] ?? '')) return undefined;
-  const columns = { from: 0, to: 1, pdr: 2, rssi: 3, channel: -1, time: -1 };
+  const columns = { from: 0, to: 1, pdr: 2, rssi: 3, channel: -1, time: -1, sent: -1 };
   return { delimiter, columns, width: 4, header: '', isPercent: false };
 }
 
@@ -135,6 +136,7 @@ export function* linkRows(path: string, fileText: string): Generator<LinkCells> 
       rssi: cell(columns.rssi),
       channel: cell(columns.channel),
       time: cell(columns.time),
+      sent: cell(columns.sent),
     };
   }
 }

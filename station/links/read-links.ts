@@ -1,7 +1,15 @@
 // A links file: K7, or a table of from, to, pdr and perhaps rssi. K7 is that table with a channel and a time.
 import { InputError } from '../common/errors.js';
 import { type Warn, errorAt, quoted, warnOnStderr } from '../common/user-text.js';
-import { ADVERTISING_MHZ, readChannelMhz, readEnd, readPdr, readRssiDbm, readUnixMs } from './link-cells.js';
+import {
+  ADVERTISING_MHZ,
+  readChannelMhz,
+  readEnd,
+  readPdr,
+  readRssiDbm,
+  readSentCount,
+  readUnixMs,
+} from './link-cells.js';
 import { linkRows } from './link-rows.js';
 import { type LinkSample, type LinkTable, historyOf } from './link-table.js';
 import { readLinksText } from './links-text.js';
@@ -13,6 +21,7 @@ interface Measured extends LinkSample {
   from: string;
   to: string;
   channelMhz: number | undefined;
+  sentCount: number | undefined;
 }
 
 /** Times are still since 1970, and NaN for a row without one. */
@@ -25,7 +34,7 @@ function readRows(path: string, text: string): Measured[] {
     return ends.get(cell)!;
   };
   let last = { time: '', atMs: NaN };
-  for (const { line, from, to, pdr, rssi, channel, time } of linkRows(path, text)) {
+  for (const { line, from, to, pdr, rssi, channel, time, sent } of linkRows(path, text)) {
     try {
       if (time !== last.time) last = { time, atMs: time === '' ? NaN : readUnixMs(time) };
       rows.push({
@@ -36,12 +45,56 @@ function readRows(path: string, text: string): Measured[] {
         rssiDbm: readRssiDbm(rssi),
         channelMhz: readChannelMhz(channel),
         atMs: last.atMs,
+        sentCount: readSentCount(sent),
       });
     } catch (error) {
       throw error instanceof InputError ? errorAt(path, line, error.message) : error;
     }
   }
   return rows;
+}
+
+/** As if one row had counted the packets of both. The signal is the mean over those that arrived. */
+function combined(one: Measured, other: Measured): Measured {
+  const sentCount = one.sentCount! + other.sentCount!;
+  const arrivals = ({ pdr, sentCount }: Measured): number => pdr * sentCount!;
+  const heard = [one, other].filter((row) => row.rssiDbm !== undefined && arrivals(row) > 0);
+  const total = (rows: Measured[], of: (row: Measured) => number): number =>
+    rows.reduce((sum, row) => sum + of(row), 0);
+  const rssiDbm =
+    heard.length > 0
+      ? total(heard, (row) => row.rssiDbm! * arrivals(row)) / total(heard, arrivals)
+      : undefined;
+  return { ...one, sentCount, pdr: total([one, other], arrivals) / sentCount, rssiDbm };
+}
+
+/** A testbed may log one burst in two rows. `rows` are in order of time. */
+function withRepeatsCombined(path: string, rows: Measured[], warn: Warn): Measured[] {
+  const kept: Measured[] = [];
+  const places = new Map<string, number>();
+  const repeats: Measured[] = [];
+  for (const row of rows) {
+    if (row.atMs !== kept.at(-1)?.atMs) places.clear();
+    const key = `${row.from}\n${row.to}\n${row.channelMhz}`;
+    const place = places.get(key) ?? kept.length;
+    const before: Measured | undefined = kept[place];
+    if (
+      before?.sentCount !== undefined &&
+      row.sentCount !== undefined &&
+      before.sentCount + row.sentCount > 0
+    ) {
+      kept[place] = combined(before, row);
+      repeats.push(row);
+    } else places.set(key, kept.push(row) - 1);
+  }
+  if (repeats.length > 0) {
+    const [{ line, from, to }] = repeats;
+    const others = repeats.length > 1 ? `, as in ${repeats.length - 1} more rows` : '';
+    warn(
+      `${path}:${line}: the link from ${quoted(from)} to ${quoted(to)} is given again${others}. The rows are combined by their tx_count`,
+    );
+  }
+  return kept;
 }
 
 /** For each advertising channel, the nearest that was measured. */
@@ -53,7 +106,7 @@ function standInsMhz(rows: Measured[]): (number | undefined)[] {
 }
 
 /** `path` only names the file in messages. Time starts at the earliest row. */
-export function parseLinks(path: string, text: string): LinkTable {
+export function parseLinks(path: string, text: string, warn: Warn = warnOnStderr): LinkTable {
   const rows = readRows(path, text);
   if (rows.length === 0) throw new InputError(`${path} lists no links`);
   const untimed = rows.filter(({ atMs }) => Number.isNaN(atMs));
@@ -64,7 +117,7 @@ export function parseLinks(path: string, text: string): LinkTable {
 
   const table: LinkTable = { source: path, links: new Map() };
   const channelsMhz = standInsMhz(rows);
-  for (const { line, from, to, pdr, rssiDbm, channelMhz, atMs } of rows) {
+  for (const { line, from, to, pdr, rssiDbm, channelMhz, atMs } of withRepeatsCombined(path, rows, warn)) {
     const sample = { atMs: atMs - rows[0].atMs, pdr, rssiDbm };
     historyOf(table, from, to).forEach((samples, channel) => {
       if (channelMhz !== undefined && channelMhz !== channelsMhz[channel]) return;
@@ -80,5 +133,5 @@ export function parseLinks(path: string, text: string): LinkTable {
 }
 
 export function readLinks(path: string, warn: Warn = warnOnStderr): LinkTable {
-  return parseLinks(path, readLinksText(path, warn));
+  return parseLinks(path, readLinksText(path, warn), warn);
 }

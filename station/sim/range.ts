@@ -4,7 +4,7 @@ import { quoted, suggestion } from '../common/user-text.js';
 import { type Deployment, type NodeRef, allNodes } from '../deployment/deployment.js';
 import type { AirLink, LinkModel } from '../lab/index.js';
 import { endsOfNode, endsOfRadio } from '../links/ends.js';
-import { type LinkTable, NO_LINK, qualityAt } from '../links/link-table.js';
+import { type LinkHistory, type LinkTable, NO_LINK, qualityAt } from '../links/link-table.js';
 import { qualityBetween } from '../links/path-loss.js';
 
 interface Device {
@@ -24,9 +24,28 @@ type LinkOf = (sender: Device, receiver: Device) => AirLink;
 const OUT_OF_RANGE: AirLink = () => NO_LINK;
 const SIDE_BY_SIDE = { pdr: 1 };
 
-function measuredLinks(devices: Device[], { source, links }: LinkTable): LinkOf {
-  const endOf = ({ ends }: Device): string | undefined => ends.find((end) => links.has(end));
-  const missing = devices.filter((device) => !device.mayBeGone && endOf(device) === undefined);
+/** What the file calls each device. Letter case counts only where the deployment tells two places apart by it. */
+function spellingsOf(devices: Device[], { links }: LinkTable): Map<Device, string[]> {
+  const claimed = new Set(devices.flatMap(({ ends }) => ends));
+  const spare = [...links.keys()].filter((end) => !claimed.has(end));
+  const spellings = (end: string): string[] => [
+    ...(links.has(end) ? [end] : []),
+    ...spare.filter((other) => other.toLowerCase() === end.toLowerCase()),
+  ];
+  // A name that the file has exactly outranks a place that it has only in another case.
+  const endOf = ({ ends }: Device): string =>
+    ends.find((end) => links.has(end)) ?? ends.find((end) => spellings(end).length > 0) ?? ends[0];
+  return new Map(devices.map((device) => [device, spellings(endOf(device))]));
+}
+
+function joined(one: LinkHistory, other: LinkHistory): LinkHistory {
+  return one.map((samples, channel) => [...samples, ...other[channel]].sort((a, b) => a.atMs - b.atMs));
+}
+
+function measuredLinks(devices: Device[], table: LinkTable): LinkOf {
+  const { source, links } = table;
+  const spellings = spellingsOf(devices, table);
+  const missing = devices.filter((device) => !device.mayBeGone && spellings.get(device)!.length === 0);
   if (missing.length > 0) {
     const [{ label, ends }] = missing;
     const others = missing.length > 1 ? `, nor for ${missing.length - 1} more` : '';
@@ -36,11 +55,14 @@ function measuredLinks(devices: Device[], { source, links }: LinkTable): LinkOf 
     );
   }
   return (sender, receiver) => {
-    const [from, to] = [endOf(sender), endOf(receiver)];
-    if (from === undefined || to === undefined) return OUT_OF_RANGE;
-    const history = links.get(from)?.get(to);
-    if (history) return (channel, atMs) => qualityAt(history[channel], atMs);
-    return from === to ? () => SIDE_BY_SIDE : OUT_OF_RANGE;
+    const [from, to] = [spellings.get(sender)!, spellings.get(receiver)!];
+    const histories = from
+      .flatMap((one) => to.map((other) => links.get(one)?.get(other)))
+      .filter((each) => each !== undefined);
+    if (histories.length === 0)
+      return from.length > 0 && from[0] === to[0] ? () => SIDE_BY_SIDE : OUT_OF_RANGE;
+    const history = histories.reduce(joined);
+    return (channel, atMs) => qualityAt(history[channel], atMs);
   };
 }
 

@@ -97,6 +97,13 @@ describe('linksFor', () => {
     expect(pairs.map((pair) => links(...pair)(0, 0).pdr)).toEqual([0.5, 0, 0.25, 0]);
   });
 
+  it('minds letter case only where the deployment tells places apart by it', () => {
+    const cased = parseLinks('links.csv', 'A,Station,0.1\na,station,0.2\nSTATION,B,0.3');
+    const links = modelOf(siteOf(entry('x', { place: 'A' }), entry('y', { place: 'a' }), entry('b')), cased);
+    const pdrs = [links('x', 'station'), links('y', 'station'), links('station', 'b'), links('x', 'y')];
+    expect(pdrs.map((link) => link(0, 0).pdr)).toEqual([0.1, 0.2, 0.3, 0]);
+  });
+
   it('names a board that has no place, unless it is revoked', () => {
     expect(() => modelOf(siteOf(entry('c', { place: '70' })), table)).toThrow(
       /no links for "c".*"70" or "c"/,
