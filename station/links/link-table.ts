@@ -29,6 +29,8 @@ export interface LinkRow {
   to: string;
   pdr: number;
   rssiDbm?: number | null;
+  /** Why an export has the row, if it was not measured. Readers ignore it. */
+  assumed?: string;
 }
 
 export const NO_LINK: LinkQuality = { pdr: 0 };
@@ -64,6 +66,6 @@ export function linkTableOf(source: string, rows: readonly LinkRow[]): LinkTable
 
 /** The CSV that `readLinks` reads back. */
 export function linksCsv(rows: readonly LinkRow[]): string {
-  const cells = rows.map(({ from, to, pdr, rssiDbm }) => [from, to, pdr, rssiDbm]);
-  return csvText([['from', 'to', 'pdr', 'rssi'], ...cells]);
+  const cells = rows.map(({ from, to, pdr, rssiDbm, assumed }) => [from, to, pdr, rssiDbm, assumed]);
+  return csvText([['from', 'to', 'pdr', 'rssi', 'assumed'], ...cells]);
 }
