@@ -1,32 +1,20 @@
-import { statSync } from 'node:fs';
-import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../common/errors.js';
 import { type TextFile, inspectTextFile, parseText } from '../common/text-file.js';
 import { type Warn, errorAt, warnOnStderr } from '../common/user-text.js';
 import { type Deployment, allNodes, zonesOf } from './deployment.js';
+import { DEPLOYMENT_FILE, deploymentFile } from './deployment-file.js';
 import { Field, type KeyPath } from './field.js';
 import { readSettings } from './read-settings.js';
+import { withRevokedKeys } from './revoked-keys.js';
 import { withScripts } from './sensor-script.js';
 import { SettingError } from './setting-error.js';
 import { validateDeployment } from './validate.js';
 import { parseYaml } from './yaml-source.js';
 
-export const DEPLOYMENT_FILE = 'deployment.yaml';
+export { DEPLOYMENT_FILE, deploymentFile };
+
 const MAX_DEPLOYMENT_BYTES = 256 * 1024;
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
-/** The YAML file that `path` stands for: itself, or the deployment.yaml in that folder. */
-export function deploymentFile(path: string): string {
-  return isFolder(path) ? join(path, DEPLOYMENT_FILE) : path;
-}
 
 export function inspectDeployment(path: string): TextFile {
   return inspectTextFile(deploymentFile(path), MAX_DEPLOYMENT_BYTES);
@@ -66,7 +54,10 @@ export function meansExactly(path: string, text: string, deployment: Deployment)
   }
 }
 
-/** Reads and validates a deployment. `path` is its YAML file or the folder that holds deployment.yaml. */
+/**
+ * Reads and validates a deployment. `path` is its YAML file or the folder that holds deployment.yaml.
+ * A node whose keys were ever revoked is revoked, whatever the file now says.
+ */
 export function loadDeployment(path: string, warn: Warn = warnOnStderr): Deployment {
   const file = inspectDeployment(path);
   const deployment = parseText(file, (text) => parseDeployment(file.path, text));
@@ -77,5 +68,5 @@ export function loadDeployment(path: string, warn: Warn = warnOnStderr): Deploym
         "A node's keys derive from its name, so if names look wrong, save the file as UTF-8 before you flash",
     );
   }
-  return withScripts(deployment, file.path);
+  return withScripts(withRevokedKeys(deployment, file.path, warn), file.path);
 }

@@ -9,7 +9,14 @@ import { type NodeKey, withNodeKey } from './edit-node.js';
 import { findNode } from './find-node.js';
 import { inspectDeployment, meansExactly, parseDeployment } from './load.js';
 import { marginsOf, shortagesOf } from './margins.js';
-import { type KeyHolder, readRevokedKeys, rememberRevoked, revokedIn } from './revoked-keys.js';
+import {
+  type KeyHolder,
+  forgetRevoked,
+  readRevokedKeys,
+  rememberRevoked,
+  revokedIn,
+  shutsOut,
+} from './revoked-keys.js';
 import { validateDeployment } from './validate.js';
 
 export interface Revocation {
@@ -17,7 +24,7 @@ export interface Revocation {
   /** As the file now stands. */
   deployment: Deployment;
   node: NodeRef;
-  /** False when the node was revoked already. */
+  /** False when there was nothing to do. */
   changed: boolean;
 }
 
@@ -97,17 +104,53 @@ export function revokeNode(
 }
 
 /** Revokes the keys of a node's board, and gives its name a generation that was never revoked, for another board. */
-export function replaceNode(
+export async function replaceNode(
   deploymentPath: string,
   name: string,
   warn: Warn = warnOnStderr,
 ): Promise<Revocation> {
+  let mayHaveSuccessor = false;
   const replace: Change = ({ entry }) => {
-    const used = [entry, ...readRevokedKeys(deploymentPath).filter((holder) => holder.name === entry.name)];
-    entry.generation = 1 + used.map(generationOf).reduce((most, each) => Math.max(most, each));
+    const revoked = readRevokedKeys(deploymentPath).filter((holder) => shutsOut(holder, entry));
+    mayHaveSuccessor = revoked.length > 0 && !entry.revoked;
+    entry.generation = 1 + Math.max(...[entry, ...revoked].map(generationOf));
     if (!entry.revoked) return ['generation'];
     entry.revoked = false;
     return ['generation', 'revoked'];
   };
-  return applyChange(deploymentPath, name, replace, warn);
+  const replacement = await applyChange(deploymentPath, name, replace, warn);
+  if (mayHaveSuccessor) {
+    warn(
+      `the deployment was behind its revocations, so a board may already have generation ${replacement.node.entry.generation} ` +
+        `of ${quoted(name)}: to shut that one out too, run this command again`,
+    );
+  }
+  return replacement;
+}
+
+/** Trusts a node's board again. Only this takes keys off the list of those revoked. */
+export async function readmitNode(deploymentPath: string, name: string): Promise<Revocation> {
+  const readmit: Change = ({ entry }) => {
+    if (!entry.revoked) return [];
+    entry.revoked = false;
+    return ['revoked'];
+  };
+  let plan = planChange(deploymentPath, name, readmit);
+  const { entry } = plan.node;
+  const listed = readRevokedKeys(deploymentPath).filter((holder) => shutsOut(holder, entry));
+  const latest = Math.max(...[entry, ...listed].map(generationOf));
+  if (latest > generationOf(entry)) {
+    throw new InputError(
+      `generation ${latest} of ${quoted(name)} replaced this board, and was revoked in turn: give --replace for new keys`,
+    );
+  }
+  if (listed.length > 0) await forgetRevoked(deploymentPath, entry);
+  // The deployment is saved last, even if it is the same, so that a running station reads both files again.
+  await replaceFile(plan.path, () => (plan = planChange(deploymentPath, name, readmit)).bytes);
+  return {
+    path: plan.path,
+    deployment: plan.deployment,
+    node: plan.node,
+    changed: plan.changed || listed.length > 0,
+  };
 }

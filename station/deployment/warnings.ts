@@ -1,6 +1,7 @@
 import { MAX_MAC_BITS } from '../../shared/limits.js';
 import { defaultThreshold } from '../common/quorum.js';
 import { quoted } from '../common/user-text.js';
+import { sharedIdWarnings } from './board-id.js';
 import { type Deployment, hasSilentVotes } from './deployment.js';
 import { marginsOf, shortagesOf } from './margins.js';
 
@@ -45,6 +46,8 @@ function zoneWarnings(deployment: Deployment): string[] {
 
 /** What is allowed, but weaker than its owner may think. */
 export function deploymentWarnings(site: Deployment): string[] {
-  if (!site.zones) return zoneWarnings(site);
-  return site.zones.flatMap((zone) => zoneWarnings(zone).map((text) => `zone ${quoted(zone.name)}: ${text}`));
+  const ofZones = site.zones?.flatMap((zone) =>
+    zoneWarnings(zone).map((text) => `zone ${quoted(zone.name)}: ${text}`),
+  );
+  return [...(ofZones ?? zoneWarnings(site)), ...sharedIdWarnings(site)];
 }

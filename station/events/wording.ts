@@ -32,7 +32,9 @@ export const FLAG_ADVICE: Record<Flag, string> = {
   impersonated: 'Nothing false gets in. If it lasts, look for a stray transmitter',
   'needs-reflash': 'Flash this board with "motevote flash"',
   faulty: 'Check its sensor and its wiring',
-  'wrong-keys': "Flash that board again from this deployment's folder, with its secret",
+  'wrong-keys':
+    'If this node was replaced, that is its old board, which may be captured: find it, and give it no new keys. ' +
+    "If not, check that its board got its keys from this deployment's folder and secret",
   flooding: REVOKE_IT,
   flooded: 'Look for a transmitter near it that repeats or forges frames',
   'drops-frames': 'Check its cell and where it stands. If both are good, revoke it with "motevote revoke"',

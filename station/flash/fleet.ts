@@ -1,7 +1,8 @@
 // A deployment's boards: which is which, what each should hold, and which passwords may be shown to it.
 import { JobError } from '../common/errors.js';
 import { quoted, type Warn, warnOnStderr } from '../common/user-text.js';
-import { allNodes, type Deployment, generationOf, type NodeRef } from '../deployment/deployment.js';
+import { sharedIdWarnings } from '../deployment/board-id.js';
+import { allNodes, type Deployment, type NodeRef } from '../deployment/deployment.js';
 import { loadDeployment } from '../deployment/load.js';
 import {
   hasSameKeys,
@@ -9,6 +10,7 @@ import {
   readRevokedKeys,
   rememberRevoked,
   revokedIn,
+  shutsOut,
 } from '../deployment/revoked-keys.js';
 import { loadMasterKey } from '../deployment/secret.js';
 import {
@@ -38,6 +40,7 @@ export class Fleet {
     private readonly warn: Warn = warnOnStderr,
   ) {
     this.deployment = loadDeployment(deploymentPath, warn);
+    sharedIdWarnings(this.deployment).forEach((warning) => warn(warning));
     this.masterKey = loadMasterKey(deploymentPath, warn);
     this.liveNodes = allNodes(this.deployment).filter(({ entry }) => !entry.revoked);
     this.recordPath = recordFile(deploymentPath);
@@ -119,8 +122,7 @@ export class Fleet {
     const free = among.filter((target) => target.entry.address === undefined && !this.boardOf(target));
     const open = [port, undefined].flatMap((wanted) => free.filter(({ entry }) => entry.port === wanted));
     const fitting = open.filter(({ role }) => !refusalOf(board, role));
-    // One whose keys were revoked is chosen last, for `checkKeys` to say what to do.
-    const target = fitting.find((each) => !this.wasRevoked(recordedAs(each))) ?? fitting[0];
+    const [target] = fitting;
     if (target) return target;
     throw new JobError(
       refusalOf(board, open[0]?.role ?? 'sensor') ??
@@ -142,11 +144,8 @@ export class Fleet {
     }
   }
 
-  /**
-   * Keys that were ever revoked go to no board but the one that holds them. A revoked board gets its successor's
-   * only when the user has named both the node and the board.
-   */
-  checkKeys(board: BoardIdentity & { heldName?: string }, target: Target, isNamed: boolean): void {
+  /** A revoked board gets its successor's keys only when the user has named both the node and the board. */
+  checkKeys(board: BoardIdentity, target: Target, isNamed: boolean): void {
     const { entry } = target;
     const held = this.boardNumbered(board.serial);
     const isPredecessor = held?.node.name === entry.name && !hasSameKeys(held.node, entry);
@@ -155,17 +154,6 @@ export class Fleet {
         `this is the revoked board of ${quoted(entry.name)}: if you trust it again, give --node and --port`,
       );
     }
-    if (!this.wasRevoked(recordedAs(target))) return;
-    const holder = this.record.boards.findLast(({ node, replaced }) => !replaced && isSameNode(node, target));
-    // Without a record, the board's own settings are all that there is to go by.
-    const isHolder = holder
-      ? holder === held
-      : !held && board.heldName === entry.name && generationOf(entry) === 1;
-    if (isHolder) return;
-    throw new JobError(
-      `the keys of ${quoted(entry.name)} were once revoked, so no other board gets them: ` +
-        'for new keys under that name, run "motevote revoke" with --replace',
-    );
   }
 
   /** What the user should know before this board becomes this node. */
@@ -222,7 +210,7 @@ export class Fleet {
   }
 
   private wasRevoked(node: RecordedNode): boolean {
-    return node.role !== 'bridge' && this.revokedKeys.some((holder) => hasSameKeys(holder, node));
+    return node.role !== 'bridge' && this.revokedKeys.some((holder) => shutsOut(holder, node));
   }
 
   private pinnedTo({ address }: BoardIdentity): Target | undefined {

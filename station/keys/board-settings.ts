@@ -5,6 +5,8 @@ import { type Deployment, type NodeRef, hasSilentVotes, zoneOf } from '../deploy
 import { thresholdSteps, toleranceSteps } from '../deployment/steps.js';
 import { keyNameOf } from './derive.js';
 
+export { boardIdOf } from '../deployment/board-id.js';
+
 function hashOf(value: unknown): Buffer {
   return createHash('sha256').update(JSON.stringify(value)).digest();
 }
@@ -21,11 +23,6 @@ export function peerNamesOf(site: Deployment, node: NodeRef): string[] {
 
 export function keysPrintOf(peerNames: readonly string[]): number {
   return hashOf(peerNames).readUInt32BE();
-}
-
-/** From the name alone, so that a board with another secret's keys still says who it takes itself for. */
-export function boardIdOf({ role, entry }: NodeRef): number {
-  return hashOf([role, entry.name]).readUInt16BE();
 }
 
 /** With a sensor's script, all that only flashing can change. */

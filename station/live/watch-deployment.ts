@@ -7,7 +7,7 @@ import { quoted } from '../common/user-text.js';
 import { allNodes, type Deployment } from '../deployment/deployment.js';
 import { loadDeployment } from '../deployment/load.js';
 import { withRevocations } from '../deployment/revocations.js';
-import { rememberRevoked, revokedIn } from '../deployment/revoked-keys.js';
+import { rememberRevoked, revokedBetween } from '../deployment/revoked-keys.js';
 import { revokedNamesIn } from '../deployment/revoked-names.js';
 import { deploymentWarnings } from '../deployment/warnings.js';
 import { renamings } from '../events/edits.js';
@@ -38,8 +38,14 @@ export function watchDeployment(path: string, started: Deployment, handlers: Edi
   let running = started;
   let version = '';
 
+  const warned = new Set<string>();
+  function warnOnce(warning: string): void {
+    if (!warned.has(warning)) log.warn(warning);
+    warned.add(warning);
+  }
+
   function change(next: Deployment): void {
-    rememberRevoked(path, revokedIn(next), log.warn);
+    rememberRevoked(path, revokedBetween(running, next), log.warn);
     if (isDeepStrictEqual(next, running)) return;
     handlers.apply(next);
     const before = running;
@@ -76,7 +82,7 @@ export function watchDeployment(path: string, started: Deployment, handlers: Edi
     const found = versionOf(path);
     if (found === version) return;
     version = found;
-    const refusal = attempt(() => loadDeployment(path, () => {}));
+    const refusal = attempt(() => loadDeployment(path, warnOnce));
     // An unrelated slip must not keep a captured node in. Nor may it let one back: the name may mean a new board.
     if (refusal)
       attempt(() =>

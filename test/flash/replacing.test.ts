@@ -1,7 +1,7 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { replaceNode, revokeNode } from '../../station/deployment/revoke.js';
+import { readmitNode, replaceNode, revokeNode } from '../../station/deployment/revoke.js';
 import { flashFleet } from '../../station/flash/flash-fleet.js';
 import { Fleet } from '../../station/flash/fleet.js';
 import { filesThatDiffer } from '../../station/flash/steps/storage.js';
@@ -16,7 +16,7 @@ const [OLD, NEW] = ['old', 'new'].map((serial) => ({
   address: serial,
 }));
 const WITH = (entry) => ({ sensors: ['sensor-1', 'sensor-2', entry] });
-const ONCE_REVOKED = /keys of "lost" were once revoked/;
+const ONCE_REVOKED = /"lost" is revoked and is never flashed/;
 
 /** A deployment whose sensor "lost" is on the board OLD. */
 function deployed() {
@@ -27,23 +27,21 @@ function deployed() {
 }
 
 function check(folder, board, isNamed = true) {
-  const fleet = new Fleet(folder);
+  const fleet = new Fleet(folder, () => {});
   return () => fleet.checkKeys(board, targetNamed(fleet.deployment, 'lost'), isNamed);
 }
 
 describe('keys that were once revoked', () => {
-  it('go to their own board when it is admitted again, and to no other', async () => {
+  it('go to no board when an older deployment is restored, until the user undoes the revocation', async () => {
     const folder = deployed();
     expect(check(folder, NEW)).not.toThrow();
-    await revokeNode(folder, 'lost');
+    await replaceNode(folder, 'lost');
     writeDeployment(folder, WITH('lost'));
+    expect(check(folder, OLD)).toThrow(ONCE_REVOKED);
+    expect(check(folder, NEW)).toThrow(ONCE_REVOKED);
+    expect(() => new Fleet(folder, () => {}).targetFor(OLD, 'port')).toThrow('"lost", which is revoked');
+    await readmitNode(folder, 'lost');
     expect(check(folder, OLD)).not.toThrow();
-    expect(check(folder, NEW)).toThrow(ONCE_REVOKED);
-    expect(check(folder, { ...NEW, heldName: 'lost' })).toThrow(ONCE_REVOKED);
-
-    rmSync(join(folder, 'deployment.boards.json'));
-    expect(check(folder, { ...OLD, heldName: 'lost' })).not.toThrow();
-    expect(check(folder, NEW)).toThrow(ONCE_REVOKED);
   });
 
   it('are noted by flash when revoked by hand, though not by a dry run', async () => {
@@ -88,7 +86,7 @@ describe('keys that were once revoked', () => {
     };
     await revokeNode(folder, 'lost');
     writeDeployment(folder, WITH('lost'));
-    expect((await flashLost()).detail).toMatch(ONCE_REVOKED);
+    await expect(flashLost()).rejects.toThrow(ONCE_REVOKED);
     expect(board.usage().flashWrites).toBe(0);
     await replaceNode(folder, 'lost');
     expect((await flashLost()).status).toBe('flashed');

@@ -49,6 +49,13 @@ describe('an edit of the deployment', () => {
     expect(log).toEqual([expect.stringContaining('is accepted'), expect.stringContaining('"f1" is revoked')]);
   });
 
+  it.each([REVOKED, '{ name: f1, generation: 2 }'])('that undoes %s does not admit the old board', (f1) => {
+    const { edit, log } = watching();
+    edit({ f1 });
+    expect(edit({ period: '60' })).toEqual([60, 'f1', null]);
+    expect(log).toContainEqual(expect.stringContaining('"f1" stays revoked'));
+  });
+
   it('that is refused still shuts out a board that it replaces', () => {
     expect(watching().edit({ id: 2, f1: '{ name: f1, generation: 2 }' })[1]).toBe('f1');
   });
@@ -64,6 +71,6 @@ describe('an edit of the deployment', () => {
       'f1',
       expect.stringMatching(cause),
     ]);
-    expect(edit({ period: '120' })).toEqual([120, '', null]);
+    expect(edit({ period: '120', f1: '{ name: f1, generation: 2 }' })).toEqual([120, '', null]);
   });
 });

@@ -3,7 +3,7 @@ import { InputError } from '../../common/errors.js';
 import { quoted } from '../../common/user-text.js';
 import { generationOf, zoneOf } from '../../deployment/deployment.js';
 import { describeMargins, marginsOf } from '../../deployment/margins.js';
-import { type Revocation, replaceNode, revokeNode } from '../../deployment/revoke.js';
+import { type Revocation, readmitNode, replaceNode, revokeNode } from '../../deployment/revoke.js';
 import { deploymentWarnings } from '../../deployment/validate.js';
 import { addExamples } from '../options.js';
 import { pathWord, shellWord } from '../shell-word.js';
@@ -13,6 +13,7 @@ interface RevokeFlags {
   node?: string[];
   force?: boolean;
   replace?: boolean;
+  undo?: boolean;
   json?: boolean;
 }
 
@@ -48,6 +49,23 @@ function describeReplacement({ path, node: { entry } }: Revocation): string[] {
   ];
 }
 
+function describeReadmission({ path, node, changed }: Revocation): string[] {
+  const name = quoted(node.entry.name);
+  return changed
+    ? [`Admitted the board of ${name} again in ${path}.`, '', ...OVER_THE_AIR]
+    : [`${name} is not revoked in ${path}.`];
+}
+
+function carryOut(
+  deploymentPath: string,
+  name: string,
+  flags: RevokeFlags,
+): [Promise<Revocation>, (done: Revocation) => string[]] {
+  if (flags.undo) return [readmitNode(deploymentPath, name), describeReadmission];
+  if (flags.replace) return [replaceNode(deploymentPath, name, warn), describeReplacement];
+  return [revokeNode(deploymentPath, name, flags.force, warn), describeRevocation];
+}
+
 async function revoke(
   deploymentPath: string,
   positional: string | undefined,
@@ -57,15 +75,12 @@ async function revoke(
   if (names.size !== 1)
     throw new InputError('name one node to revoke, as in: motevote revoke lab --node fusion-3');
   const [name] = names;
-  const revocation = await (flags.replace
-    ? replaceNode(deploymentPath, name, warn)
-    : revokeNode(deploymentPath, name, flags.force, warn));
+  const [work, describe] = carryOut(deploymentPath, name, flags);
+  const revocation = await work;
   const { path, deployment, node, changed } = revocation;
   const warnings = deploymentWarnings(deployment);
   warnings.forEach(warn);
-  if (!flags.json) {
-    return console.log((flags.replace ? describeReplacement : describeRevocation)(revocation).join('\n'));
-  }
+  if (!flags.json) return console.log(describe(revocation).join('\n'));
   const zone = zoneOf(deployment, node);
   printJson({
     file: path,
@@ -93,6 +108,7 @@ export function register(program: Command): void {
     .addOption(
       new Option('--replace', 'keep the name in service, with new keys for another board').conflicts('force'),
     )
+    .addOption(new Option('--undo', 'trust the revoked board again').conflicts(['force', 'replace']))
     .option('--json', 'print one JSON value and nothing else')
     .action(revoke);
   addExamples(
