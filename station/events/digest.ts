@@ -12,6 +12,11 @@ const VERBS: Partial<Record<EventKind, string>> = {
   route: 'took other routes',
 };
 
+/** These give way where there is no room for all. */
+export function isEveryday({ kind, flag }: TrialEvent): boolean {
+  return kind === 'route' || kind === 'joined' || flag === 'hard-to-hear';
+}
+
 /** Takes and gives them oldest first. An alert always keeps its own line. */
 export function digestOf<Event extends TrialEvent>(events: readonly Event[]): Event[] {
   const groups: Event[][] = [];

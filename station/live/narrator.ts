@@ -1,4 +1,4 @@
-// The station's log: a line for each verdict, and a warning when a node goes offline, gains a flag or a relay becomes the only way.
+// The station's log: a line for each verdict, and a warning for each new trouble.
 import { quoted } from '../common/user-text.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { EpochReport } from '../epoch/outcome.js';

@@ -1,7 +1,7 @@
 // The report's account of what happened.
 import { type Content, markup } from '../charts/markup.js';
 import { note, paragraph, section, table } from '../charts/report-page.js';
-import { digestOf } from '../events/digest.js';
+import { digestOf, isEveryday } from '../events/digest.js';
 import { counted, utcText } from '../events/wording.js';
 import { readEvents } from './events.js';
 import type { TrialReader } from './reader.js';
@@ -9,10 +9,6 @@ import type { EventRecord } from './rows.js';
 
 /** More than anybody reads. Beyond it the everyday kinds give way, and then the oldest. */
 const MAX_ROWS = 300;
-const EVERYDAY: readonly EventRecord['kind'][] = ['route', 'joined'];
-
-const isEveryday = ({ kind, flag }: EventRecord): boolean =>
-  EVERYDAY.includes(kind) || flag === 'hard-to-hear';
 
 /** Nothing for a trial of an earlier release, which kept no events. */
 export function eventsSection(reader: TrialReader): Content {

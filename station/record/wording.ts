@@ -33,10 +33,20 @@ export function soleRelayText(relay: string, zones: readonly string[]): string {
   return `The loss of ${relay} would cut off ${listed(zones)}. Add a relay near it`;
 }
 
-/** Every decimal of the reading, without the noise that a binary fraction leaves. */
-export function valueText(value: number, unit: string): string {
-  const digits = String(Number(value.toPrecision(12)));
-  return unit === 'class' ? `class ${digits}` : `${digits} ${unit}`.trimEnd();
+const plainDigits = (value: number): string =>
+  value.toLocaleString('en-US', { maximumSignificantDigits: 12, useGrouping: false });
+
+const decimalsOf = (value: number): number => plainDigits(value).split('.')[1]?.length ?? 0;
+
+/**
+ * Every decimal of the reading, without the noise that a binary fraction leaves. With its `resolution` it keeps
+ * trailing zeros too, so that a figure on the page does not change its length.
+ */
+export function valueText(value: number, unit: string, resolution?: number): string {
+  if (unit === 'class') return `class ${value}`;
+  const isPadded = resolution !== undefined && decimalsOf(resolution) > decimalsOf(value);
+  const digits = isPadded ? value.toFixed(decimalsOf(resolution)) : String(Number(value.toPrecision(12)));
+  return `${digits} ${unit}`.trimEnd();
 }
 
 export function assumptionText({

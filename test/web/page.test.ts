@@ -54,7 +54,7 @@ describe.skipIf(!CHROMIUM)('the page in chromium', () => {
     const { page, faults, shows } = await open(url);
     await shows('.tiles', 'waiting for the first epoch');
     add(1, { value: 21.5 });
-    await shows('.tiles', '21.5 °C');
+    await shows('.tiles', '21.50 °C');
     radio.up = false;
     add(2, { ...NO_RESULT, outcome: 'radio-down', steps: [] });
     await shows('#notices', 'hci:0 is down');
@@ -102,15 +102,15 @@ describe.skipIf(!CHROMIUM)('the page in chromium', () => {
       ['Next epoch', 4],
     ]) {
       await page.getByRole('button', { name }).click();
-      await shows('#voting .notice', `Accepted ${value} °C`);
+      await shows('#voting .notice', `Accepted ${value}.00 °C`);
     }
     add(8, { value: 8 });
     await shows('.tiles', 'epoch 8');
-    await shows('#voting .notice', 'Accepted 4 °C');
+    await shows('#voting .notice', 'Accepted 4.00 °C');
     await page.getByRole('button', { name: 'Follow' }).click();
-    await shows('#voting .notice', 'Accepted 8 °C');
+    await shows('#voting .notice', 'Accepted 8.00 °C');
     await page.locator('.u-over').click({ position: { x: 2, y: 50 } });
-    await shows('#voting .notice', 'Accepted 1 °C');
+    await shows('#voting .notice', 'Accepted 1.00 °C');
   });
 
   it('says who has joined and who has the latest settings, before the first verdict', async () => {
@@ -132,7 +132,7 @@ describe.skipIf(!CHROMIUM)('the page in chromium', () => {
       Object.assign(nodes[3], { flags: ['far-off'], reading: { ...nodes[3].reading, value: 30.25 } });
     });
     const { page, faults, shows } = await open(url, 340);
-    await shows('.tiles', '21.5 °C');
+    await shows('.tiles', '21.50 °C');
     await shows('.notes', 'east-s1 keeps reading far from the accepted value. Check where it lies');
     await page.locator('.zone', { hasText: 'no quorum' }).click();
     await shows('.tiles', '<i>nobody</i> answered');
@@ -153,6 +153,70 @@ describe.skipIf(!CHROMIUM)('the page in chromium', () => {
     await shows('.facts', '40%, -88 dBm');
     expect(await page.locator('line.route').count()).toBe(3);
     expect(faults).toEqual([]);
+  });
+
+  it('makes one notice of a dead relay, and puts events, staged votes and the forecast in view', async () => {
+    const { url, trial } = await serveTrial({ deployment: siteOf() });
+    const forecast = { zones: [{ zone: 'east', share: 0.991 }], boards: [{ name: 'r2', days: 401.5 }] };
+    commitZone(trial, 0, 1, { staged: true });
+    commitZone(trial, 1, 2, NO_RESULT, (report) => {
+      report.map = { ...report.map, forecast };
+      report.relays[1].offline = {};
+      for (const node of report.nodes)
+        Object.assign(node, { offline: { behind: 'r2' }, flags: ['hard-to-hear'] });
+    });
+    const { page, faults, shows } = await open(url);
+    await shows('.notes', 'r2 is offline. Last heard 0 s ago. That cuts off east-f1, east-f2');
+    expect(await page.locator('.notes .notice').count()).toBe(1);
+    await shows('.tiles', 'Latest verdict · hall');
+    await shows('#voting .notice', 'were staged');
+    await shows('#values .key', '1 epoch staged for an experiment\n▼ 2 events');
+    await shows('#events', 'r2 is offline');
+    await page.getByRole('link', { name: 'Map' }).click();
+    await shows('#forecast', 'east 99.1%');
+    expect(faults).toEqual([]);
+  });
+
+  it.each([1280, 340])(
+    "sorts all boards, and shows one's history and takes a note, at %i pixels",
+    async (width) => {
+      const deployment = hostileDeployment();
+      deployment.sensors[1].name = 'a+b/%#';
+      const { url, trial } = await serveTrial({ deployment, web: { token: TOKEN } });
+      for (const epoch of [12, 24]) {
+        const report = reportOf(deployment, epoch);
+        Object.assign(report.nodes[6], { batteryPercent: 100, daysLeft: 7, volts: 2.79 });
+        trial.commit(report, '', []);
+      }
+      const { page, faults, shows } = await open(`${url}#token=${TOKEN}`, width);
+      await page.getByRole('link', { name: 'Health' }).click();
+      await shows('#all-boards', '8 of 8 boards');
+      await page.getByLabel('Sort by').selectOption('Battery');
+      const first = page.locator('#all-boards tbody tr').first();
+      expect(await first.innerText()).toContain('7 d left');
+      expect(
+        await first.locator('.bar span').evaluate((bar) => [bar.className, parseFloat(bar.style.width) < 10]),
+      ).toEqual(['bad', true]);
+      await first.getByRole('link').click();
+      await shows('#history', '2.79 V');
+      expect(await page.locator('#history canvas').count()).toBe(3);
+      await page.getByLabel('Note').fill('<i>moved</i>');
+      await page.keyboard.press('Enter');
+      await shows('#history .events', 'Note on a+b/%#: <i>moved</i>');
+      await page.getByLabel('Reverse the order').click();
+      expect(await first.innerText()).toContain('400 d left');
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+      expect(faults).toEqual([]);
+    },
+  );
+
+  it('asks for no token on the Boards tab when the station has none, and says who is behind', async () => {
+    const rows = [{ name: 'north', role: 'fusion', state: 'out-of-date', board: null }];
+    const extraRoutes = [{ method: 'GET', path: '/api/v1/boards', handle: () => rows }];
+    const { page, shows } = await open(`${(await serveTrial({ extraRoutes })).url}#boards`);
+    await shows('.notice', 'Behind: north');
+    await shows('.notice', 'the station has none');
+    expect(await page.getByLabel('Token').count()).toBe(0);
   });
 
   it.each([
@@ -193,7 +257,7 @@ describe.skipIf(!CHROMIUM)('the page in chromium', () => {
     await shows('#link', 'Offline');
     add(1, { value: 17 });
     await restart();
-    await shows('.tiles', '17 °C');
+    await shows('.tiles', '17.00 °C');
     await shows('#link', 'Live');
   });
 
@@ -203,17 +267,17 @@ describe.skipIf(!CHROMIUM)('the page in chromium', () => {
     const { page, shows } = await open(url);
     for (const [typed, selector, text] of [
       ['wröng', '#sign-in', 'refused'],
-      [TOKEN, '.tiles', '17 °C'],
+      [TOKEN, '.tiles', '17.00 °C'],
     ]) {
       await page.getByLabel('Token').fill(typed);
       await page.keyboard.press('Enter');
       await shows(selector, text);
     }
     await page.reload();
-    await shows('.tiles', '17 °C');
+    await shows('.tiles', '17.00 °C');
 
     const linked = await open(`${url}#token=${TOKEN}`);
-    await linked.shows('.tiles', '17 °C');
+    await linked.shows('.tiles', '17.00 °C');
     expect([linked.page.url(), ...linked.requests].join()).not.toContain('a-token');
   });
 });

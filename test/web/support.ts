@@ -3,6 +3,7 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { apiRoutes } from '../../station/web/api.js';
+import { ownerRoutes } from '../../station/web/owner-routes.js';
 import { startWebServer } from '../../station/web/server.js';
 import { VerdictStream } from '../../station/web/verdict-stream.js';
 import { scratchTrial } from '../record/support.js';
@@ -20,8 +21,18 @@ export async function serveTrial({
   const { reader } = trial;
   const stream = new VerdictStream();
   const radio = { name: 'hci:0', up: true };
-  const liveState = () => ({ nowUnixMs: reader.latestVerdict()?.unixMs ?? 0, radio });
-  const routes = [...apiRoutes({ reader, stream, liveState, liveNodes }), ...extraRoutes];
+  const liveState = () => ({
+    nowUnixMs: reader.latestVerdict()?.unixMs ?? 0,
+    radio,
+    hasToken: 'token' in web,
+  });
+  const owner = ownerRoutes({
+    trial,
+    unixMs: () => liveState().nowUnixMs,
+    requestService() {},
+    onEvent() {},
+  });
+  const routes = [...apiRoutes({ reader, stream, liveState, liveNodes }), ...owner, ...extraRoutes];
   const warnings = [];
   const start = (port) =>
     startWebServer({ host: '127.0.0.1', port, ...web }, routes, (line) => warnings.push(line));

@@ -10,6 +10,10 @@ export function localTime(unixMs: number): string {
   return new Date(unixMs).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 }
 
+export function shortTime(unixMs: number): string {
+  return new Date(unixMs).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}
+
 /** Rounded down, so that 100% means all. */
 export function percent(share: number, decimals = 0): string {
   const scale = 10 ** decimals;

@@ -1,5 +1,5 @@
 import { allNodes, type Deployment, zonesOf } from '../../deployment/deployment.js';
-import { counted, SCHEME_TEXT, SILENT_WARNING } from '../../record/wording.js';
+import { counted, SCHEME_TEXT, SILENT_WARNING, STAGED_WARNING } from '../../record/wording.js';
 import type { StatusReply } from '../replies.js';
 import { badge, element, fill } from './dom.js';
 import type { Tab } from './tab.js';
@@ -46,13 +46,22 @@ export class Header {
     );
   }
 
-  showStatus({ deployment, simulated, radio, radios = [radio], refusedEdit, warnings }: StatusReply): void {
+  showStatus({
+    deployment,
+    simulated,
+    radio,
+    radios = [radio],
+    refusedEdit,
+    warnings,
+    latest,
+  }: StatusReply): void {
     document.title = `${deployment.name} · motevote`;
     fill(this.title, deployment.name);
     fill(this.subtitle, factsOf(deployment).join(' · '));
     fill(
       this.marks,
       simulated && badge('info', 'Simulated', 'These are virtual boards.'),
+      latest?.staged && badge('warn', 'Staged', STAGED_WARNING),
       zonesOf(deployment).some(({ votes }) => votes === 'silent') &&
         badge('warn', 'Silent votes', SILENT_WARNING),
     );

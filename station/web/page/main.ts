@@ -3,13 +3,14 @@ import { boardsTab } from './boards/tab.js';
 import { followEvents, get, NeedsToken } from './client.js';
 import { element, fill } from './dom.js';
 import { Header } from './header.js';
+import { healthTab } from './health/tab.js';
 import { mapTab } from './map/tab.js';
 import { overviewTab } from './overview.js';
 import { settingsTab } from './settings.js';
 import { askForToken, takeTokenFromAddress } from './sign-in.js';
 import type { TabMaker } from './tab.js';
 
-const TABS: TabMaker[] = [overviewTab, mapTab, boardsTab, settingsTab];
+const TABS: TabMaker[] = [overviewTab, healthTab, mapTab, boardsTab, settingsTab];
 
 const RECONNECT_MS = 2000;
 
@@ -31,7 +32,7 @@ function pause(ms: number): Promise<void> {
 const causeOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 async function refresh(): Promise<void> {
-  const tab = tabs.find(({ id }) => `#${id}` === location.hash) ?? tabs[0];
+  const tab = tabs.find(({ id }) => `#${id}` === location.hash.split('/')[0]) ?? tabs[0];
   const status = await get<StatusReply>('status');
   if (!isLinked) return;
   header.showStatus(status);

@@ -1,46 +1,65 @@
 import type { Role } from '../../deployment/deployment.js';
 import type { Flag, NodeStatus } from '../../epoch/outcome.js';
+import { offlineText, shownFlags } from '../../events/wording.js';
 import { FLAG_TEXT, UNVOUCHED_WARNING, valueText } from '../../record/wording.js';
 import type { StatusReply } from '../replies.js';
 import { badge, bar, type Child, element, type Tone } from './dom.js';
 import { ago, NOTHING, percent } from './format.js';
+import { addressOfBoard } from './health/address.js';
 
 const LOW_BATTERY_PERCENT = 20;
+/** A coin cell's voltage stays up until near its end, so the bar also follows the days that are left. */
+const DAYS_LEFT = { fullBar: 180, warn: 45, bad: 14 };
 const OVERDUE_PERIODS = 3;
 
 /** Trouble that is no sign of a captured board. */
-const MILD_FLAGS: readonly Flag[] = ['hard-to-hear', 'flooded', 'stuck', 'far-off', 'low-battery'];
+const MILD_FLAGS: readonly Flag[] = [
+  'hard-to-hear',
+  'flooded',
+  'stuck',
+  'far-off',
+  'low-battery',
+  'shared-network-id',
+];
 
 export const toneOfFlag = (flag: Flag): Tone => (MILD_FLAGS.includes(flag) ? 'warn' : 'bad');
 
-type Cell = (node: NodeStatus, status: StatusReply) => Child[];
+export type Cell = (node: NodeStatus, status: StatusReply) => Child[];
 
-const battery: Cell = ({ name, batteryPercent: level, daysLeft }, { deployment }) => {
+export const battery: Cell = (
+  { name, batteryPercent: level, daysLeft, volts, flags, offline },
+  { deployment },
+) => {
   if (deployment.relays?.some((relay) => relay.name === name && relay.power === 'mains')) return ['mains'];
   if (level === null) return [NOTHING];
-  const days =
-    typeof daysLeft === 'number' &&
-    element('small', { title: 'Estimated from its own counters' }, `≈ ${daysLeft} d left`);
-  return [bar(level < LOW_BATTERY_PERCENT ? 'bad' : 'good', level / 100), percent(level / 100), days];
+  const days = daysLeft ?? Infinity;
+  const isLow = level < LOW_BATTERY_PERCENT || days < DAYS_LEFT.bad || flags.includes('low-battery');
+  const tone = isLow ? 'bad' : days < DAYS_LEFT.warn ? 'warn' : 'good';
+  return [
+    // A silent board's cell may be anything by now.
+    bar(offline ? 'muted' : tone, Math.min(level / 100, days / DAYS_LEFT.fullBar)),
+    typeof volts === 'number' ? `${volts.toFixed(2)} V` : percent(level / 100),
+    days < Infinity && element('small', { title: 'Estimated from its own counters' }, `≈ ${days} d left`),
+  ];
 };
 
-const reading: Cell = ({ reading: latest }, { nowUnixMs, deployment }) =>
+export const reading: Cell = ({ reading: latest }, { nowUnixMs, deployment }) =>
   latest
     ? [
-        `${valueText(latest.value, deployment.measurement.unit)}*`,
+        `${valueText(latest.value, deployment.measurement.unit, deployment.measurement.resolution)}*`,
         element('small', {}, ago(latest.unixMs, nowUnixMs)),
       ]
     : [NOTHING];
 
-const signal: Cell = ({ rssiDbm }) => [rssiDbm === null ? NOTHING : `${Math.round(rssiDbm)} dBm`];
+export const signal: Cell = ({ rssiDbm }) => [rssiDbm === null ? NOTHING : `${Math.round(rssiDbm)} dBm`];
 
-const lastHeard: Cell = ({ lastHeardUnixMs, standing }, { nowUnixMs, deployment }) => {
+export const lastHeard: Cell = ({ lastHeardUnixMs, standing, offline }, { nowUnixMs, deployment }) => {
   if (lastHeardUnixMs === null) return [element('span', 'bad', 'never')];
   // The station knows when it expects a board, which may be only with each report.
   const isOverdue = standing
     ? standing === 'awaited'
     : nowUnixMs - lastHeardUnixMs > OVERDUE_PERIODS * 1000 * deployment.periodSeconds;
-  return [element('span', isOverdue ? 'bad' : '', ago(lastHeardUnixMs, nowUnixMs))];
+  return [element('span', isOverdue || offline ? 'bad' : '', ago(lastHeardUnixMs, nowUnixMs))];
 };
 
 const COLUMNS: Record<Role, Record<string, Cell>> = {
@@ -60,13 +79,22 @@ const COLUMNS: Record<Role, Record<string, Cell>> = {
   },
 };
 
-function nameCell(node: NodeStatus): HTMLElement {
-  const flags = node.flags.map((flag) =>
+export function nameCell(node: NodeStatus): HTMLElement {
+  const flags = shownFlags(node).map((flag) =>
     badge(toneOfFlag(flag), flag.replaceAll('-', ' '), `This node ${FLAG_TEXT[flag]}.`),
   );
   const marks = [
-    node.standing === 'awaited' && badge('muted', 'awaited', 'The station is waiting to hear it.'),
-    node.standing === 'behind' &&
+    !!node.offline &&
+      badge(
+        node.offline.behind === undefined ? 'bad' : 'warn',
+        node.offline.behind === undefined ? 'offline' : 'cut off',
+        `This node ${offlineText(node)}.`,
+      ),
+    !node.offline &&
+      node.standing === 'awaited' &&
+      badge('muted', 'awaited', 'The station is waiting to hear it.'),
+    !node.offline &&
+      node.standing === 'behind' &&
       badge('info', 'old settings', 'It has not yet shown that it has the latest settings.'),
     node.settingsFormat === 1 &&
       badge('muted', 'first firmware', 'It takes no settings over the air until it is flashed again.'),
@@ -74,7 +102,7 @@ function nameCell(node: NodeStatus): HTMLElement {
   return element(
     'th',
     { scope: 'row' },
-    element('bdi', 'name', node.name),
+    element('a', { href: addressOfBoard(node.name) }, element('bdi', 'name', node.name)),
     ...(node.revoked ? [badge('muted', 'revoked')] : [...flags, ...marks]),
   );
 }

@@ -1,21 +1,16 @@
 import uPlot from 'uplot';
-import type { Series, SeriesPoint } from '../../record/rows.js';
+import { digestOf, isEveryday } from '../../events/digest.js';
+import type { EventRecord, Series, SeriesPoint } from '../../record/rows.js';
 import { counted, valueText } from '../../record/wording.js';
 import { element, fill } from './dom.js';
 import { localTime } from './format.js';
+import { AXES, colour, drawPins, isInTimeOrder } from './plotting.js';
 
 const HEIGHT_PX = 230;
 const MIN_MARK_PX = 3;
 
-/** A function, so that the canvas follows the light or dark theme. */
-const colour = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(`--${name}`);
-
-const AXIS: uPlot.Axis = {
-  stroke: colour('muted'),
-  font: '12px system-ui, sans-serif',
-  grid: { stroke: colour('line'), width: 1 },
-  ticks: { show: false },
-};
+/** How near the cursor must be to a pin. */
+const PIN_REACH_PX = 6;
 
 /** A point of the series, or a made-up one that breaks the line where the station was away. */
 interface Column {
@@ -32,15 +27,16 @@ function columnsOf(points: readonly SeriesPoint[], byTime: boolean): Column[] {
   });
 }
 
-function describe(point: SeriesPoint | null, unit: string): string {
+function describe(point: SeriesPoint | null, unit: string, resolution: number): string {
   if (!point) return 'The station was away.';
   return [
     `Epoch ${point.epoch}${point.epochs > 1 ? ` and the next ${point.epochs - 1}` : ''}`,
     localTime(point.unixMs),
-    point.value === null ? 'no result' : valueText(point.value, unit),
+    point.value === null ? 'no result' : valueText(point.value, unit, resolution),
     point.value !== null && point.noResult > 0 && `${point.noResult} without a result`,
     point.away > 0 && `${counted(point.away, 'period')} away`,
     point.silent > 0 && 'silent votes',
+    point.staged && 'staged',
   ]
     .filter(Boolean)
     .join(' · ');
@@ -57,18 +53,25 @@ export class ValueChart {
   readonly root = element('div', {}, this.canvas, element('div', 'chart-foot', this.key, this.readout));
   private plot: uPlot | null = null;
   private columns: Column[] = [];
+  private pins: { x: number; event: EventRecord }[] = [];
   private unit = '';
+  private resolution = 1;
 
   constructor(private readonly onPick: (epoch: number) => void) {
     new ResizeObserver(() => this.plot?.setSize(this.size())).observe(this.canvas);
     matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => this.plot?.redraw());
   }
 
-  show({ points, unit }: Series): void {
-    // A clock that was set back would fold the line over itself.
-    const byTime = points.every((point, place) => place === 0 || point.unixMs > points[place - 1].unixMs);
+  /** `events` come newest first. */
+  show({ points, unit }: Series, events: readonly EventRecord[], resolution: number): void {
+    const byTime = isInTimeOrder(points);
     this.columns = columnsOf(points, byTime);
-    this.unit = unit;
+    [this.unit, this.resolution] = [unit, resolution];
+    this.pins = digestOf(events.filter((event) => !isEveryday(event)).reverse()).flatMap((event) => {
+      const column =
+        this.columns.findLast(({ point }) => point && point.epoch <= event.epoch) ?? this.columns[0];
+      return column ? { x: column.x, event } : [];
+    });
     if (this.plot?.scales.x.time !== byTime) {
       this.plot?.destroy();
       this.plot = this.makePlot(byTime);
@@ -79,11 +82,11 @@ export class ValueChart {
 
     const entry = (
       tone: string,
-      count: 'noResult' | 'away' | 'silent',
+      count: 'noResult' | 'away' | 'silent' | 'staged',
       noun: string,
       text: string,
     ): HTMLElement | false => {
-      const total = points.reduce((sum, point) => sum + point[count], 0);
+      const total = points.reduce((sum, point) => sum + (point[count] ?? 0), 0);
       return total > 0 && element('span', {}, element('i', tone), `${counted(total, noun)} ${text}`);
     };
     fill(
@@ -92,6 +95,8 @@ export class ValueChart {
       entry('bad', 'noResult', 'epoch', 'without a result'),
       entry('muted', 'away', 'period', 'with the station away'),
       entry('warn', 'silent', 'epoch', 'with silent votes'),
+      entry('warn', 'staged', 'epoch', 'staged for an experiment'),
+      this.pins.length > 0 && element('span', {}, `▼ ${counted(this.pins.length, 'event')}`),
       !byTime && element('span', {}, "By epoch number, as the station's clock was set back"),
     );
   }
@@ -106,13 +111,7 @@ export class ValueChart {
       {
         ...this.size(),
         scales: { x: { time: byTime } },
-        axes: [
-          { ...AXIS, space: 70 },
-          {
-            ...AXIS,
-            size: (_, labels) => 16 + 7 * Math.max(3, ...(labels ?? []).map((label) => label?.length ?? 0)),
-          },
-        ],
+        axes: AXES,
         series: [
           {},
           edge,
@@ -131,11 +130,19 @@ export class ValueChart {
         legend: { show: false },
         cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
         hooks: {
-          drawAxes: [(drawn) => this.markGaps(drawn)],
+          drawAxes: [(drawn) => this.markGaps(drawn), (drawn) => drawPins(drawn, this.pins)],
           setCursor: [
-            ({ cursor }) => {
+            (drawn) => {
+              const { cursor } = drawn;
+              const near = this.pins.filter(
+                ({ x }) => Math.abs(drawn.valToPos(x, 'x') - cursor.left!) <= PIN_REACH_PX,
+              );
               const column = this.columns[cursor.idx ?? -1];
-              fill(this.readout, column && describe(column.point, this.unit));
+              fill(
+                this.readout,
+                column && describe(column.point, this.unit, this.resolution),
+                ...near.slice(0, 3).map(({ event }) => element('b', {}, ` · ${event.text}`)),
+              );
             },
           ],
         },
@@ -175,7 +182,7 @@ export class ValueChart {
       if (!point || point.value === null) shade(point ? 'bad-wash' : 'muted-wash', bbox.top, bbox.height);
       if (!point || (point.away > 0 && !point.followsOutage)) shade('muted', bottom, markHeight);
       if (point?.noResult) shade('bad', bottom, markHeight);
-      if (point?.silent) shade('warn', bbox.top, markHeight);
+      if (point?.silent || point?.staged) shade('warn', bbox.top, markHeight);
     });
   }
 }

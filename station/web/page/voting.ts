@@ -1,7 +1,7 @@
 // One epoch's voting, step by step, with the means to pick another.
 import type { StepKind } from '../../epoch/outcome.js';
 import type { NamedStep, VerdictRecord } from '../../record/rows.js';
-import { counted, OUTCOME_TEXT, SILENT_WARNING, valueText } from '../../record/wording.js';
+import { counted, OUTCOME_TEXT, SILENT_WARNING, STAGED_WARNING, valueText } from '../../record/wording.js';
 import { get } from './client.js';
 import { button, card, element, fill, type Tone } from './dom.js';
 import { localTime, milliseconds } from './format.js';
@@ -19,10 +19,12 @@ const STEP_LOOKS: Record<StepKind, { sign: string; tone: Tone; text: string }> =
   assumed: { sign: '!', tone: 'warn', text: 'was silent, which counts as agreement' },
 };
 
-function stepRow(step: NamedStep, unit: string): HTMLElement {
+function stepRow(step: NamedStep, unit: string, resolution: number): HTMLElement {
   const { sign, tone, text } = STEP_LOOKS[step.kind];
   const sent =
-    step.kind === 'result' && step.value !== undefined && element('b', {}, valueText(step.value, unit));
+    step.kind === 'result' &&
+    step.value !== undefined &&
+    element('b', {}, valueText(step.value, unit, resolution));
   return element(
     'li',
     step.kind,
@@ -34,15 +36,15 @@ function stepRow(step: NamedStep, unit: string): HTMLElement {
 
 function toneOf(verdict: VerdictRecord): Tone {
   if (verdict.value === null) return 'bad';
-  return verdict.votes === 'silent' ? 'warn' : 'good';
+  return verdict.votes === 'silent' || verdict.staged ? 'warn' : 'good';
 }
 
-function ballot(verdict: VerdictRecord): HTMLElement[] {
+function ballot(verdict: VerdictRecord, resolution: number): HTMLElement[] {
   const { value, unit, outcome, senderName, rounds, polls, retries } = verdict;
   const conclusion =
     value === null
       ? `No result: ${OUTCOME_TEXT[outcome]}`
-      : `Accepted ${valueText(value, unit)} from ${senderName}`;
+      : `Accepted ${valueText(value, unit, resolution)} from ${senderName}`;
   const facts = [
     localTime(verdict.unixMs),
     counted(rounds, 'round'),
@@ -56,9 +58,14 @@ function ballot(verdict: VerdictRecord): HTMLElement[] {
       element('b', {}, conclusion),
       verdict.cause && `. ${verdict.cause.replace(/\.$/, '')}`,
       verdict.votes === 'silent' && `. ${SILENT_WARNING}`,
+      verdict.staged && element('span', {}, ` (${STAGED_WARNING})`),
     ),
     element('p', 'hint', facts.join(' · ')),
-    element('ol', { class: 'steps', tabindex: '0' }, ...verdict.steps.map((step) => stepRow(step, unit))),
+    element(
+      'ol',
+      { class: 'steps', tabindex: '0' },
+      ...verdict.steps.map((step) => stepRow(step, unit, resolution)),
+    ),
   ];
 }
 
@@ -124,7 +131,7 @@ export class Voting {
       this.shown.unixMs !== verdict.unixMs ||
       this.shown.zone !== verdict.zone
     )
-      fill(this.body, ...ballot(verdict));
+      fill(this.body, ...ballot(verdict, deployment.measurement.resolution));
     this.shown = verdict;
   }
 

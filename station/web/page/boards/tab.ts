@@ -1,11 +1,16 @@
 import { messageOf } from '../../../common/errors.js';
+import { counted, listed } from '../../../record/wording.js';
 import type { BoardRow } from '../../board-replies.js';
+import type { StatusReply } from '../../replies.js';
 import { get, hasToken } from '../client.js';
 import { card, element, fill } from '../dom.js';
 import { askForToken } from '../sign-in.js';
 import type { TabMaker } from '../tab.js';
 import { notice, recordTable } from './views.js';
 import { Workbench } from './workbench.js';
+
+const NO_TOKEN =
+  'Flashing from this page needs a token, and the station has none: start it with --token-file FILE';
 
 export const boardsTab: TabMaker = (requestRefresh) => {
   const bench = element('div');
@@ -20,15 +25,20 @@ export const boardsTab: TabMaker = (requestRefresh) => {
   addEventListener('hashchange', () => (isStale = true));
   const workbench = new Workbench(markStale);
 
-  async function refresh(): Promise<void> {
+  async function refresh(status: StatusReply): Promise<void> {
     if (!isStale) return;
     isStale = false;
     try {
       const rows = await get<BoardRow[]>('boards');
-      fill(record, recordTable(rows));
+      const behind = rows
+        .filter(({ state, role }) => state === 'out-of-date' && role !== 'bridge')
+        .map(({ name }) => name);
+      const advice = `Behind: ${listed(behind)} (${counted(behind.length, 'board')}). "motevote upgrade" flashes them where they are`;
+      fill(record, behind.length > 0 && notice('warn', advice), recordTable(rows));
       workbench.offer(rows);
+      if (status.hasToken === false) fill(bench, notice('info', NO_TOKEN));
       // On loopback the rest of the page needs no token.
-      if (!hasToken()) void askForToken(bench).then(markStale);
+      else if (!hasToken()) void askForToken(bench).then(markStale);
       else if (!workbench.root.isConnected) fill(bench, workbench.root);
     } catch (error) {
       fill(record, notice('warn', messageOf(error)));

@@ -6,6 +6,7 @@ import { percent } from '../format.js';
 import type { TabMaker } from '../tab.js';
 import { details } from './details.js';
 import { draw, FAIR_PDR, GOOD_PDR, symbolOf } from './drawing.js';
+import { forecastFacts } from './forecast.js';
 import { Graph, type PointName } from './graph.js';
 import { fitsOnPlan, layOut } from './layout.js';
 
@@ -29,14 +30,14 @@ function key(): HTMLElement {
     'hint key',
     ...symbols,
     ...colours,
-    'A red board is flagged or the only way to a zone. A hollow one is awaited.',
+    'A red board is flagged or the only way to a zone. A hollow one is offline or awaited.',
   );
 }
 
 function tonesOf(nodes: readonly NodeStatus[], map: SiteMap | null): Map<PointName, Tone> {
   const tones = new Map<PointName, Tone>(map?.soleRelays.map(({ relay }) => [relay, 'bad']));
-  for (const { name, flags, standing } of nodes) {
-    if (standing === 'awaited') tones.set(name, 'muted');
+  for (const { name, flags, standing, offline } of nodes) {
+    if (standing === 'awaited' || offline) tones.set(name, 'muted');
     else if (flags.length > 0) tones.set(name, 'bad');
   }
   return tones;
@@ -46,6 +47,7 @@ export const mapTab: TabMaker = () => {
   let graph: Graph | undefined;
   let tones = new Map<PointName, Tone>();
   let picked: PointName | undefined;
+  let forecast: SiteMap['forecast'];
   let shown = '';
   const toggle = (label: string): HTMLButtonElement => {
     const made = button(label, () => {
@@ -88,7 +90,12 @@ export const mapTab: TabMaker = () => {
       'hint',
       'The lines are the routes in use. Pick a board to see its route and all of its links.',
     );
-    fill(facts, ...(picked === undefined ? [invitation] : details(graph, picked)));
+    fill(
+      facts,
+      ...(picked === undefined
+        ? [invitation, ...(forecast ? forecastFacts(forecast) : [])]
+        : details(graph, picked)),
+    );
   }
 
   picker.addEventListener('change', () => pick(pickable()[picker.selectedIndex - 1]));
@@ -100,6 +107,7 @@ export const mapTab: TabMaker = () => {
     async refresh({ deployment }) {
       const [map, nodes] = await Promise.all([get<SiteMap | null>('map'), get<NodeStatus[]>('nodes')]);
       tones = tonesOf(nodes, map);
+      forecast = map?.forecast;
       // Left alone when nothing changed, so that a click never lands on a point that has just been replaced.
       const state = JSON.stringify([deployment, map, [...tones], canvas.offsetWidth]);
       if (state === shown) return;
