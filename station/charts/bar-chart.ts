@@ -44,10 +44,15 @@ export function barChart(chart: BarChart): Markup {
       if (value.y === null || !Number.isFinite(value.y)) return null;
       const x = pixel(groupX + (bars(index) ?? 0));
       const [middleX, y] = [pixel(x + width / 2), frame.yOf(value.y)];
-      const textY = pixel(Math.min(baseY, y, frame.yOf(value.high ?? value.y)) - 4);
+      const expectedY = frame.canShow(value.expected) ? frame.yOf(value.expected) : null;
+      const textY = pixel(
+        Math.min(baseY, y, frame.yOf(value.high ?? value.y), (expectedY ?? Infinity) - 4) - 4,
+      );
       return [
         markup`<path d="M${x} ${baseY}V${y}h${width}V${baseY}z" fill="${colourOf(index)}"><title>${label}, ${category}: ${formatNumber(value.y)}</title></path>`,
         errorBar(frame, middleX, value, '#2b3138'),
+        expectedY !== null &&
+          markup`<path d="M${pixel(middleX + width / 4)} ${expectedY}m0-4l4 4l-4 4l-4-4z" fill="#fff" stroke="#2b3138"/>`,
         width >= MIN_LABELLED_BAR_WIDTH &&
           markup`<text x="${middleX}" y="${textY}" text-anchor="middle" font-size="11">${formatNumber(value.y, 3)}</text>`,
       ];

@@ -18,6 +18,8 @@ export interface Value {
   /** The ends of an error bar. */
   low?: number;
   high?: number;
+  /** What the theory says. A bar shows it as a diamond. */
+  expected?: number;
 }
 
 export interface Frame {
@@ -72,7 +74,7 @@ export function frameFor(options: ChartOptions, values: readonly Value[]): Frame
   const isLog = yScale === 'log';
   const canShow = (value: number | null | undefined): value is number =>
     typeof value === 'number' && Number.isFinite(value) && (!isLog || value > 0);
-  const shown = values.flatMap(({ y, low, high }) => [y, low, high]).filter(canShow);
+  const shown = values.flatMap(({ y, low, high, expected }) => [y, low, high, expected]).filter(canShow);
   const domain = isLog && shown.length === 0 ? [1, 10] : spanOf(yScale === 'zero' ? [0, ...shown] : shown);
   const bottom = height - MARGIN.bottom;
   const scale = isLog ? scaleLog().domain(domain).nice() : scaleLinear().domain(domain).nice(5);
@@ -97,7 +99,9 @@ export function errorBar(frame: Frame, x: number, { low, high }: Value, colour: 
 }
 
 export function xTickLabel(frame: Frame, x: number, label: string): Markup {
-  return markup`<text x="${pixel(x)}" y="${frame.bottom + 17}" text-anchor="middle">${label}</text>`;
+  // A long label at the very end would leave the canvas.
+  const shownX = Math.min(x, frame.width - (label.length * LEGEND.characterWidth) / 2 - 2);
+  return markup`<text x="${pixel(shownX)}" y="${frame.bottom + 17}" text-anchor="middle">${label}</text>`;
 }
 
 function yAxis(frame: Frame): Markup {

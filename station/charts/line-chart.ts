@@ -1,4 +1,4 @@
-import { scaleLinear } from 'd3-scale';
+import { scaleLinear, scaleUtc } from 'd3-scale';
 import {
   type ChartOptions,
   colourOf,
@@ -77,6 +77,27 @@ function drawSeries(frame: Frame, xOf: (x: number) => number, series: Series, st
       ],
   );
   return [line(moves.join(''), series, style), marks];
+}
+
+const DAY_MS = 86_400_000;
+const DATE_TICKS = 5;
+
+/** For a wide chart whose x is Unix milliseconds. Its ticks lie at round times in UTC. */
+export function dateAxis(unixMs: readonly number[]): Pick<LineChart, 'xLabel' | 'xTicks' | 'formatX'> {
+  const span = spanOf(unixMs);
+  const round = scaleUtc(span, [0, 1]).ticks(DATE_TICKS).map(Number);
+  const xTicks = unixMs.length > 1 ? round : unixMs;
+  const isEvery = (stepMs: number): boolean => xTicks.every((tick) => tick % stepMs === 0);
+  const length = isEvery(DAY_MS)
+    ? 'YYYY-MM-DD'.length
+    : isEvery(60_000)
+      ? 'YYYY-MM-DD hh:mm'.length
+      : 'YYYY-MM-DD hh:mm:ss'.length;
+  return {
+    xLabel: 'UTC',
+    xTicks,
+    formatX: (x) => new Date(x).toISOString().slice(0, length).replace('T', ' '),
+  };
 }
 
 /** A series of more than 40 points is drawn without markers and error bars. */

@@ -18,6 +18,10 @@ export interface Interval {
   high: number;
 }
 
+export function isInterval(value: unknown): value is Interval {
+  return typeof value === 'object' && value !== null && 'mean' in value;
+}
+
 /** "1.07 ± 0.12", to two digits of the margin. An interval that is cut off on one side shows its ends. */
 export function formatEstimate(estimate: Interval | null): string {
   if (!estimate) return formatNumber(null);

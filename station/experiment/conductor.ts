@@ -95,7 +95,7 @@ export class Conductor {
       revoked || rogues.includes(name) ? [] : node,
     );
     return {
-      stored: { cell, rogues, observations: [] },
+      stored: { cell, rogues, radios: design.radios, observations: [] },
       site: siteFor(design, cell, rogues),
       block: new Block(honest, design.prices),
       state: 'settling',

@@ -21,6 +21,7 @@ export interface Design {
   site: Deployment;
   /** The place of the zone that is measured. */
   zone: number;
+  radios: string[];
   cells: Cell[];
   /** To measure in each cell, and in one of its turns. */
   epochs: number;

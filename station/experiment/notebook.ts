@@ -9,6 +9,9 @@ import type { Trial } from '../record/trial.js';
 import type { Observation } from './block.js';
 import { type Cell, cellKey, type Design } from './design.js';
 
+/** What the record is called, beside the deployment. A trial's own stays free of staged epochs. */
+export const EXPERIMENT_FILE = 'experiment.db';
+
 const FORMAT = 1;
 const HEAD = 'experiment';
 const BLOCK = 'experiment/block/';
@@ -34,6 +37,8 @@ interface Head {
 export interface StoredBlock {
   cell: Cell;
   rogues: string[];
+  /** As `--radio` named them. */
+  radios: string[];
   observations: Observation[];
 }
 

@@ -4,11 +4,13 @@ import { exactTally, withoutRoundingNoise } from '../analysis/exact.js';
 import { checkQuorum } from '../common/quorum.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { marginsOf } from '../deployment/margins.js';
-import type { NodeStatus } from '../epoch/outcome.js';
+import type { Flag } from '../epoch/outcome.js';
 import { estimateAirBits } from './air-estimate.js';
+import { boardCosts } from './board-costs.js';
 import { nodesAt } from './node-samples.js';
 import type { TrialReader } from './reader.js';
-import type { Comparison, Cost } from './rows.js';
+import type { Comparison, Cost, EpochRange } from './rows.js';
+import { readSpending, type Spending } from './spending.js';
 
 /** A record cannot know these. Unset, C is the number of suspects and Pf is 0. */
 export interface Adversary {
@@ -29,22 +31,39 @@ export function predict(settings: Settings, votes: Deployment['votes']): Cost {
   return predictions.get(key)!;
 }
 
-function playsTheRogue({ role, revoked, flags }: NodeStatus): boolean {
-  return role === 'fusion' && !revoked && flags.some((flag) => flag === 'forging' || flag === 'obstructing');
-}
+const ROGUE_FLAGS: Flag[] = ['forging', 'obstructing'];
+const SUSPECT_FLAGS: Flag[] = [...ROGUE_FLAGS, 'impossible-report'];
 
-/** As things stood at `epoch`. */
-export function compare(reader: TrialReader, epoch: number, adversary: Adversary = {}): Comparison {
-  const deployment = reader.deploymentAt(epoch);
+/** For a range within one phase. A node that was a suspect at any time in it is one for all of it. */
+export async function compare(
+  reader: TrialReader,
+  range: EpochRange,
+  adversary: Adversary = {},
+): Promise<Comparison> {
+  const deployment = reader.deploymentAt(range.to);
+  const spendings = await readSpending(reader, range, 'fusion');
+  const inService = nodesAt(reader, range.to)
+    .filter(({ role, revoked }) => role === 'fusion' && !revoked)
+    .map(({ index, name, flags, lastHeardUnixMs }): [number, Spending] => {
+      const spending = spendings.get(name) ?? { spans: [], spent: {}, flags: [], lastHeardUnixMs };
+      return [index, { ...spending, flags: new Set([...flags, ...spending.flags]) }];
+    });
+  const flagged = (among: Flag[]): [number, Spending][] =>
+    inService.filter(([, { flags }]) => among.some((flag) => flags.has(flag)));
   const { scheme, threshold, prices, votes } = deployment;
   const assumed = {
     fusion: marginsOf(deployment).fusionLeft,
     threshold,
-    compromised: adversary.compromised ?? nodesAt(reader, epoch).filter(playsTheRogue).length,
+    compromised: adversary.compromised ?? flagged(ROGUE_FLAGS).length,
     pf: adversary.pf ?? 0,
     macBits: prices.macBits,
   };
-  const boards = reader.ledgersAt(epoch);
+  const suspects = flagged(SUSPECT_FLAGS);
+  const boards = await boardCosts(
+    reader,
+    range,
+    new Map(inService.filter((node) => !suspects.includes(node))),
+  );
   if (assumed.fusion <= threshold) return { assumed, boards, predicted: null };
   checkQuorum(assumed);
   const predicted = {

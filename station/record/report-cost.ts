@@ -1,14 +1,14 @@
 // The report's comparison of measured cost with the theory.
 import { barChart } from '../charts/bar-chart.js';
 import { type Content, type Markup, markup } from '../charts/markup.js';
-import { formatNumber } from '../charts/numbers.js';
 import { figure, paragraph, table } from '../charts/report-page.js';
 import type { Comparison, Cost, Summary } from './rows.js';
-import { airSavingText, assumptionText, counted, COUNTERS_CAVEAT } from './wording.js';
+import { airSavingText, assumptionText, countersText } from './wording.js';
 
 interface Source {
   label: string;
-  cost: Partial<Cost> | null | undefined;
+  cost: Partial<Record<keyof Cost, number | null>> | null | undefined;
+  intervals?: Summary['intervals'];
 }
 
 const FIGURES: [keyof Cost, string][] = [
@@ -23,7 +23,12 @@ function ledgerChart(title: string, name: keyof Cost, sources: readonly Source[]
     title,
     yLabel: 'bits in an epoch',
     categories: sources.map(({ label }) => label),
-    series: [{ label: title, values: sources.map(({ cost }) => ({ y: cost?.[name] ?? null })) }],
+    series: [
+      {
+        label: title,
+        values: sources.map(({ cost, intervals }) => ({ ...intervals?.[name], y: cost?.[name] ?? null })),
+      },
+    ],
   });
 }
 
@@ -34,15 +39,20 @@ export function costSection(summary: Summary, comparison: Comparison): Content {
       label: 'Boards',
       cost: boards && { overheadBits: boards.overheadBitsPerEpoch, airBits: boards.airBitsPerEpoch },
     },
-    { label: 'Station', cost: summary.heard },
+    { label: 'Station', cost: summary.heard, intervals: summary.intervals },
     { label: 'Predicted', cost: predicted?.scheme },
     { label: 'Witness baseline', cost: predicted?.witness },
   ];
   return [
     markup`<h3>Cost of an epoch</h3>`,
     table(
-      ['', ...sources.map(({ label }) => label)],
-      FIGURES.map(([name, label]) => [label, ...sources.map(({ cost }) => cost?.[name] ?? null)]),
+      ['Mean for one epoch', ...sources.map(({ label }) => label)],
+      FIGURES.map(([name, label]) => [
+        label,
+        ...sources.map(({ cost, intervals }) => intervals?.[name] ?? cost?.[name] ?? null),
+      ]),
+      [0],
+      'What was counted, beside what the theory predicts.',
     ),
     figure(
       [
@@ -52,10 +62,7 @@ export function costSection(summary: Summary, comparison: Comparison): Content {
       "The paper's ledger prices only results, votes and MACs. The air also carries framing, tags and three channels.",
     ),
     paragraph(
-      boards
-        ? `The boards' counters cover ${counted(Math.round(boards.epochs), 'epoch')} up to this point, and leave out revoked nodes and suspects. ${COUNTERS_CAVEAT} ` +
-            `Apart from them, keeping time took ${formatNumber(boards.syncAirBitsPerEpoch)} air bits an epoch, and the reports ${formatNumber(boards.reportAirBitsPerEpoch)}. `
-        : 'The boards had not reported their counters yet. ',
+      `${countersText({ ...summary, ...comparison })} `,
       "The station's tally counts every authentic frame that it heard, those of captured nodes too.",
     ),
     paragraph(

@@ -5,14 +5,14 @@ import { digestOf, isEveryday } from '../events/digest.js';
 import { counted, utcText } from '../events/wording.js';
 import { readEvents } from './events.js';
 import type { TrialReader } from './reader.js';
-import type { EventRecord } from './rows.js';
+import type { EpochRange, EventRecord } from './rows.js';
 
 /** More than anybody reads. Beyond it the everyday kinds give way, and then the oldest. */
 const MAX_ROWS = 300;
 
 /** Nothing for a trial of an earlier release, which kept no events. */
-export function eventsSection(reader: TrialReader): Content {
-  const events = readEvents(reader, {}, -1);
+export function eventsSection(reader: TrialReader, range?: EpochRange): Content {
+  const events = readEvents(reader, { range }, -1);
   if (events.length === 0) return null;
   const all = digestOf(events);
   const kept = all.length > MAX_ROWS ? all.filter((event) => !isEveryday(event)) : all;
@@ -39,6 +39,7 @@ export function eventsSection(reader: TrialReader): Content {
         alert ? markup`<b>${text}</b>` : kind === 'note' ? markup`Note: <i>${text}</i>` : text,
       ]),
       [0, 2],
+      'Events and notes, oldest first.',
     ),
   );
 }

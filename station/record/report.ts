@@ -1,46 +1,45 @@
-// A whole trial as one HTML file.
-import { lineChart } from '../charts/line-chart.js';
-import { type Content, markup } from '../charts/markup.js';
+// A whole trial as one HTML file, and its figures and tables as files of their own.
+import { exhibitFiles } from '../charts/exhibit-files.js';
+import { dateAxis, lineChart } from '../charts/line-chart.js';
+import { type Content, exhibitsIn, markup } from '../charts/markup.js';
 import { figure, note, paragraph, reportPage, section, table } from '../charts/report-page.js';
-import type { Deployment } from '../deployment/deployment.js';
-import type { NodeStatus, Outcome } from '../epoch/outcome.js';
+import type { Outcome } from '../epoch/outcome.js';
 import { type Adversary, compare } from './comparison.js';
-import { nodesAt } from './node-samples.js';
 import { type Phase, readPhases } from './phases.js';
 import type { TrialReader } from './reader.js';
 import { costSection } from './report-cost.js';
-import type { Comparison, Series, Summary } from './rows.js';
+import { eventsSection } from './report-events.js';
+import { mapSection } from './report-map.js';
+import { datesText, settingsText, TRIAL_METHOD } from './report-method.js';
+import { nodeTable, relayTable } from './report-nodes.js';
+import { type PhaseFigures, type Stretch, stretchesSection } from './report-stretches.js';
+import type { EpochRange, Series, Summary } from './rows.js';
 import { readSeries } from './series.js';
 import { summarise } from './summary.js';
-import {
-  counted,
-  FLAG_TEXT,
-  OUTCOME_TEXT,
-  SCHEME_TEXT,
-  SILENT_WARNING,
-  soleRelayText,
-  UNVOUCHED_WARNING,
-  valueText,
-} from './wording.js';
+import { counted, OUTCOME_TEXT, SILENT_WARNING, STAGED_WARNING } from './wording.js';
 
 const CHART_POINTS = 900;
 
-export interface TrialReport {
-  html: string;
-  /** The figures in it, for each zone and phase. */
-  phases: (Summary & Comparison & { zone?: string })[];
+export interface ReportOptions extends Adversary {
+  /** Default: the whole trial. */
+  range?: EpochRange;
+  /** The sections on the record's experiment. They stand for its staged epochs, and come first. */
+  experiment?: Content;
 }
 
-function timeOf(reader: TrialReader, epoch: number): string {
-  const [verdict] = reader.verdicts({ from: 0, to: epoch }, 1, 'newest');
-  return `${verdict.time.slice(0, 16).replace('T', ' ')} UTC`;
+export interface TrialReport {
+  html: string;
+  /** By file name. */
+  files: Map<string, string>;
+  /** The figures in it, for each zone and phase. */
+  phases: PhaseFigures[];
 }
 
 function valueFigure({ points, unit }: Series): Content {
   const line = (name: 'value' | 'min' | 'max'): { x: number; y: number | null }[] =>
     points.flatMap((point) => [
-      ...(point.followsOutage ? [{ x: point.epoch, y: null }] : []),
-      { x: point.epoch, y: point[name] },
+      ...(point.followsOutage ? [{ x: point.unixMs, y: null }] : []),
+      { x: point.unixMs, y: point[name] },
     ]);
   const isThinned = points.some((point) => point.epochs > 1);
   const extremes = [
@@ -53,7 +52,7 @@ function valueFigure({ points, unit }: Series): Content {
     [
       lineChart({
         title: 'Accepted value',
-        xLabel: 'epoch',
+        ...dateAxis(points.map((point) => point.unixMs)),
         yLabel: unit,
         yScale: 'fit',
         width: 984,
@@ -74,11 +73,15 @@ function outcomeTable({ epochs, outcomes, latencyMs, heard, causes }: Summary): 
     table(
       ['Outcome', ...names.map((name) => OUTCOME_TEXT[name]), 'all'],
       [['Epochs', ...names.map((name) => outcomes[name]), epochs]],
+      [0],
+      'How the epochs ended.',
     ),
     causes.length > 0 &&
       table(
         ['Why there was no result', 'Epochs'],
         causes.map((each) => [each.cause, each.epochs]),
+        [0],
+        'The commonest causes.',
       ),
     table(
       ['Delay', 'median', '95th percentile', 'longest', 'retries in an epoch'],
@@ -91,101 +94,99 @@ function outcomeTable({ epochs, outcomes, latencyMs, heard, causes }: Summary): 
           heard?.retries ?? null,
         ],
       ],
+      [0],
+      'How long a result took.',
     ),
   ];
 }
 
-function nodeTable(nodes: readonly NodeStatus[], { measurement }: Deployment): Content {
-  const hasReadings = nodes.some((node) => node.reading);
-  const rows = nodes.map((node) => [
-    markup`<bdi style="white-space: nowrap">${node.name}</bdi>`,
-    ...(hasReadings ? [node.reading ? valueText(node.reading.value, measurement.unit) : null] : []),
-    node.batteryPercent,
-    node.daysLeft ?? null,
-    node.rssiDbm,
-    node.linkQuality === null ? null : Math.round(100 * node.linkQuality),
-    node.role === 'fusion' ? Math.round(100 * node.suspicion) : null,
-    node.reboots,
-    node.totals.airBits,
-    node.revoked ? 'revoked' : node.flags.map((flag) => FLAG_TEXT[flag]).join('; '),
-  ]);
-  const header = [
-    'Node',
-    ...(hasReadings ? ['Reading (not vouched for)'] : []),
-    'Battery (%)',
-    'Days left (estimated)',
-    'Signal (dBm)',
-    'Link (%)',
-    'Suspicion (%)',
-    'Reboots',
-    'Air bits',
-    'Remarks',
-  ];
-  return [table(header, rows, [0, header.length - 1]), hasReadings && paragraph(UNVOUCHED_WARNING)];
-}
-
-function relaySection(reader: TrialReader): Content {
-  const relays = reader.relays();
-  const notes = reader.map()?.soleRelays.map(({ relay, zones }) => note(`${soleRelayText(relay, zones)}.`));
-  return relays.length > 0 && section('Relays, at the end', notes ?? [], nodeTable(relays, reader.site()));
-}
-
-function zoneTable(phases: TrialReport['phases']): Content {
+function zoneTable(phases: PhaseFigures[]): Content {
   const rows = [...new Set(phases.map((phase) => phase.zone))].map((zone) => {
     const own = phases.filter((phase) => phase.zone === zone);
     const epochs = own.reduce((sum, phase) => sum + phase.epochs, 0);
     const accepted = own.reduce((sum, phase) => sum + phase.outcomes.accepted, 0);
     return [zone ?? 'without zones', epochs, accepted, (100 * accepted) / epochs];
   });
-  return table(['Zone', 'Epochs', 'Accepted', 'Accepted (%)'], rows);
+  return table(['Zone', 'Epochs', 'Accepted', 'Accepted (%)'], rows, [0], 'Results in each zone.');
 }
 
-function introduction(reader: TrialReader, { range, deployment }: Phase): Content {
-  const { scheme, votes, order, fusion, sensors, threshold, periodSeconds, measurement } = deployment;
-  return paragraph(
-    `${timeOf(reader, range.from)} to ${timeOf(reader, range.to)}. `,
-    `${counted(sensors.length, 'sensor')} measured ${measurement.script ? `by ${measurement.script.file}` : measurement.quantity} every ${periodSeconds} s. `,
-    `${counted(fusion.length, 'fusion node')} ran the ${SCHEME_TEXT[scheme]} scheme `,
-    `with T = ${threshold}, ${votes} votes and ${order} order.`,
+async function phaseSection(
+  reader: TrialReader,
+  phase: Phase,
+  figures: PhaseFigures,
+  title: string,
+): Promise<Content> {
+  const { range, deployment } = phase;
+  return section(
+    `${title}${counted(figures.epochs, 'epoch')} from epoch ${range.from}`,
+    paragraph(`${datesText(reader, range)}. ${settingsText(deployment)}`),
+    figures.silentEpochs > 0 && note(SILENT_WARNING),
+    figures.stagedEpochs !== undefined && note(STAGED_WARNING),
+    valueFigure(await readSeries(reader, range, CHART_POINTS)),
+    outcomeTable(figures),
+    costSection(figures, figures),
+    markup`<h3>Nodes</h3>`,
+    await nodeTable(reader, phase),
   );
 }
 
-export async function reportTrial(site: TrialReader, adversary: Adversary = {}): Promise<TrialReport> {
-  const phases: TrialReport['phases'] = [];
+function methodSection(site: TrialReader, range: EpochRange, stretches: Stretch[]): Content {
+  const phases = stretches.map(({ figures }) => figures);
+  const verdicts = phases.reduce((sum, { epochs }) => sum + epochs, 0);
+  const zones = new Set(phases.map(({ zone }) => zone)).size;
+  const whole = site.wholeRange();
+  const shown = {
+    from: Math.min(...phases.map((phase) => phase.range.from)),
+    to: Math.max(...phases.map((phase) => phase.range.to)),
+  };
+  return section(
+    "The trial's method",
+    paragraph(
+      `${site.simulated ? 'Virtual boards ran the built firmware' : 'The station ran'} from ${datesText(site, shown)}. `,
+      `That gave ${counted(verdicts, 'verdict')}${zones > 1 ? ` from ${zones} zones` : ''}, `,
+      `in ${phases.length} ${phases.length > 1 ? 'stretches' : 'stretch'}. `,
+      (range.from > whole.from || range.to < whole.to) &&
+        `Only epochs ${range.from} to ${range.to} are used, of the record's ${whole.from} to ${whole.to}. `,
+      TRIAL_METHOD,
+    ),
+    zones > 1 && zoneTable(phases),
+  );
+}
+
+export async function reportTrial(site: TrialReader, options: ReportOptions = {}): Promise<TrialReport> {
+  const { range = site.wholeRange(), experiment } = options;
+  const stretches: Stretch[] = [];
   const sections: Content[] = [];
   const zones = site.zoneNames();
   for (const zone of zones) {
     const reader = site.zone(zone);
-    const title = zones.length > 1 && zone !== undefined ? `${zone}: ` : '';
-    for (const phase of readPhases(reader)) {
-      const { range } = phase;
-      const summary = await summarise(reader, range);
-      const comparison = compare(reader, range.to, adversary);
-      phases.push({ zone, ...summary, ...comparison });
-      sections.push(
-        section(
-          `${title}${counted(summary.epochs, 'epoch')} from epoch ${range.from}`,
-          introduction(reader, phase),
-          summary.silentEpochs > 0 && note(SILENT_WARNING),
-          valueFigure(await readSeries(reader, range, CHART_POINTS)),
-          outcomeTable(summary),
-          costSection(summary, comparison),
-          markup`<h3>Nodes, as last sampled</h3>`,
-          nodeTable(nodesAt(reader, range.to), phase.deployment),
-        ),
-      );
+    for (const phase of readPhases(reader, range)) {
+      const summary = await summarise(reader, phase.range);
+      if (experiment && summary.stagedEpochs === summary.epochs) continue;
+      const figures = { zone, ...summary, ...(await compare(reader, phase.range, options)) };
+      stretches.push({ figures, deployment: phase.deployment });
+      const title = `Stretch ${stretches.length}${zones.length > 1 && zone !== undefined ? `, ${zone}` : ''}: `;
+      sections.push(await phaseSection(reader, phase, figures, title));
     }
   }
-  const html = reportPage(`${site.simulated ? 'Simulated' : 'Field'} trial: ${site.site().name}`, [
+  const relays = await relayTable(site, range);
+  const whole = site.wholeRange();
+  const body = [
     site.simulated && note('These verdicts came from virtual boards, not from hardware.'),
-    phases.length === 0 && paragraph('No epoch has been stored yet.'),
-    zones.length > 1 && zoneTable(phases),
-    phases.length > new Set(phases.map((phase) => phase.zone)).size &&
-      paragraph(
-        'The rules or the fusion nodes in service changed during the trial, so each stretch has a section.',
-      ),
+    site.lastEpoch() === null && paragraph('No epoch has been stored yet.'),
+    experiment,
+    stretches.length > 0 && methodSection(site, range, stretches),
+    stretchesSection(stretches),
+    mapSection(site),
     sections,
-    relaySection(site),
-  ]);
-  return { html, phases };
+    relays && section('Relays', relays),
+    // A note may be older than the first verdict.
+    eventsSection(site, range.from > whole.from || range.to < whole.to ? range : undefined),
+  ];
+  const kind = `${site.simulated ? 'Simulated' : 'Field'} ${experiment && stretches.length === 0 ? 'experiment' : 'trial'}`;
+  return {
+    html: reportPage(`${kind}: ${site.site().name}`, body, true),
+    files: exhibitFiles(exhibitsIn(body)),
+    phases: stretches.map(({ figures }) => figures),
+  };
 }

@@ -1,4 +1,5 @@
 // What a trial's record gives back. Plain JSON, shared with the page.
+import type { Interval } from '../charts/numbers.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Ledgers, NodeStatus, Outcome, SensorReading, Step, Verdict } from '../epoch/outcome.js';
 import type { TrialEvent } from '../events/event.js';
@@ -145,16 +146,27 @@ export interface Summary {
   causes: { cause: string; epochs: number }[];
   /** The station's own tally, over the epochs in which its radio was up. */
   heard: (Cost & { retries: number }) | null;
+  /** The 95% intervals of those means, and of the delay in the same epochs. Null for fewer than two. */
+  intervals?: Record<keyof Cost | 'retries' | 'latencyMs', Interval> | null;
+  /** Epochs that an experiment staged, if any. */
+  stagedEpochs?: number;
   /** Of the accepted epochs. */
   latencyMs: { p50: number; p95: number; max: number } | null;
+}
+
+/** The honest fusion nodes' counters, from reports within one range. `epochs` is how many of its epochs they cover. */
+export interface BoardCosts extends Omit<Ledgers, 'airBitsPerEpoch'> {
+  /** Of votes alone. Null where older firmware counted forwarding among them, and then only the sum is known. */
+  airBitsPerEpoch: number | null;
+  votingAndForwardingAirBitsPerEpoch?: number;
 }
 
 /** A network's measured cost beside the theory's. */
 export interface Comparison {
   /** What the predictions take for granted. `fusion` leaves out revoked nodes. */
   assumed: { fusion: number; threshold: number; compromised: number; pf: number; macBits: number };
-  /** The boards' own counters at the end of the range. */
-  boards: Ledgers | null;
+  /** Null where the range holds too few reports. */
+  boards: BoardCosts | null;
   /** For a link without loss. Null when too few nodes are left for a quorum. */
   predicted: { scheme: Cost; witness: Cost } | null;
 }

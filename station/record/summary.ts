@@ -1,7 +1,9 @@
+import { Sample, studentQuantile } from '../analysis/estimates.js';
 import type { TrialReader } from './reader.js';
 import type { EpochRange, Summary } from './rows.js';
 
 const AVERAGED = ['overheadBits', 'airBits', 'rounds', 'polls', 'retries'] as const;
+const SAMPLED = [...AVERAGED, 'latencyMs'] as const;
 
 const MAX_CAUSES = 5;
 
@@ -19,6 +21,8 @@ export async function summarise(reader: TrialReader, range: EpochRange): Promise
   const epochsByCause = new Map<number, number>();
   let epochs = 0;
   let silentEpochs = 0;
+  let stagedEpochs = 0;
+  const samples = SAMPLED.map(() => new Sample());
   for await (const rows of reader.scan(range)) {
     epochs += rows.length;
     for (const row of rows) {
@@ -26,11 +30,18 @@ export async function summarise(reader: TrialReader, range: EpochRange): Promise
       if (row.causeId !== null) epochsByCause.set(row.causeId, (epochsByCause.get(row.causeId) ?? 0) + 1);
       if (row.votes === 'silent') silentEpochs++;
       if (row.outcome === 'accepted') latenciesMs.push(row.latencyMs);
-      if (row.outcome !== 'radio-down') for (const figure of AVERAGED) heard[figure] += row[figure];
+      if (row.staged) stagedEpochs++;
+      if (row.outcome === 'radio-down') continue;
+      for (const figure of AVERAGED) heard[figure] += row[figure];
+      SAMPLED.forEach((figure, at) => samples[at].add(row[figure]));
     }
   }
   const heardEpochs = epochs - outcomes['radio-down'];
   for (const figure of AVERAGED) heard[figure] /= heardEpochs;
+  const intervals = SAMPLED.map((figure, at) => [
+    figure,
+    samples[at].estimate(studentQuantile(heardEpochs - 1)),
+  ]);
   return {
     range,
     epochs,
@@ -41,6 +52,8 @@ export async function summarise(reader: TrialReader, range: EpochRange): Promise
       .slice(0, MAX_CAUSES)
       .map(([id, count]) => ({ cause: reader.store.cause(id), epochs: count })),
     heard: heardEpochs > 0 ? heard : null,
+    intervals: heardEpochs > 1 ? (Object.fromEntries(intervals) as Summary['intervals']) : null,
+    ...(stagedEpochs > 0 && { stagedEpochs }),
     latencyMs: spreadOf(latenciesMs),
   };
 }

@@ -2,8 +2,8 @@
 import type { SchemeName } from '../../shared/schemes/election.js';
 import { formatNumber } from '../charts/numbers.js';
 import type { Outcome } from '../epoch/outcome.js';
-import { listed } from '../events/wording.js';
-import type { Comparison } from './rows.js';
+import { counted, listed } from '../events/wording.js';
+import type { Comparison, Summary } from './rows.js';
 
 export { counted, FLAG_ADVICE, FLAG_TEXT, listed } from '../events/wording.js';
 
@@ -59,8 +59,26 @@ export function assumptionText({
   return `M = ${fusion}, T = ${threshold}, C = ${compromised}, Pf = ${pf} and ${macBits}-bit MACs`;
 }
 
-export const COUNTERS_CAVEAT =
-  'On the air they include retries, the spare frames of a bad day, and all that a node forwards for others.';
+/** What the boards' figures cover, and what they sent beside their votes. */
+export function countersText({ boards, epochs, stagedEpochs }: Comparison & Summary): string {
+  if (stagedEpochs)
+    return `An experiment staged these epochs: "motevote report" has the boards' counts for its cells.`;
+  if (!boards) return 'Too few reports lie within these epochs to say what the boards counted.';
+  const bits = (value: number): string => formatNumber(value, 3);
+  const { forwardingAirBitsPerEpoch: forwarding, votingAndForwardingAirBitsPerEpoch: mixed } = boards;
+  const others = [
+    ...(forwarding === undefined ? [] : [`${bits(forwarding)} to forward`]),
+    `${bits(boards.syncAirBitsPerEpoch)} to join and keep time`,
+    `${bits(boards.reportAirBitsPerEpoch)} to report`,
+  ];
+  return (
+    `The boards' counters cover ${boards.epochs.toLocaleString('en-US')} of ${counted(epochs, 'epoch')} under these settings, and leave out suspects. ` +
+    (mixed === undefined
+      ? 'Votes on the air include retries and the spare frames of a bad day. '
+      : `Their firmware counts forwarding among its votes: together these took ${bits(mixed)} air bits an epoch. `) +
+    `Beside that, the fusion nodes spent ${listed(others)}.`
+  );
+}
 
 /** Both schemes keep time and report alike, so what the boards counted of that is added to each estimate. */
 export function airSavingText({ predicted, boards }: Comparison): string {

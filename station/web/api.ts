@@ -128,7 +128,7 @@ async function summary(
   const { from, to } = rangeIn(query, reader);
   const phase = readPhases(reader).findLast(({ range }) => range.from <= to);
   const range = { from: Math.max(from, phase?.range.from ?? from), to };
-  return { ...(await summarise(reader, range)), ...compare(reader, to, adversary) };
+  return { ...(await summarise(reader, range)), ...(await compare(reader, range, adversary)) };
 }
 
 export function apiRoutes(source: ApiSource): Route[] {

@@ -12,7 +12,16 @@ import { BIN, motevote } from '../support/cli.js';
 /** On five virtual fusion nodes, two of them rogues, and one sensor. */
 export function virtualExperiment({ cells, epochs, seed = 1, loss = 0, path = null, ...rest }) {
   const site = withRogues(defaultDeployment(5, 1), 0, 2);
-  const draft = { site, zone: 0, cells, epochs, blockEpochs: 10, threshold: 2, prices: site.prices };
+  const draft = {
+    site,
+    zone: 0,
+    radios: ['virtual'],
+    cells,
+    epochs,
+    blockEpochs: 10,
+    threshold: 2,
+    prices: site.prices,
+  };
   const design = { ...draft, periodSeconds: experimentPeriodSeconds(draft) };
   return runExperiment({
     design,

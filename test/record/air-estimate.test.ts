@@ -14,7 +14,7 @@ it.each([
   const deployment = { ...defaultDeployment(11, 3), scheme, votes };
   const { trial } = scratchTrial(deployment, { simulated: true });
   await simulate({ deployment, journal: trial, epochs: 50 });
-  const { boards, predicted } = compare(trial.reader, trial.reader.lastEpoch());
+  const { boards, predicted } = await compare(trial.reader, trial.reader.wholeRange());
   // Within 5%: a collision costs a retry or a MAC, and the prediction knows of none.
   expect(boards.airBitsPerEpoch / predicted.scheme.airBits).toBeCloseTo(1, 1);
   expect(Math.abs(boards.overheadBitsPerEpoch - predicted.scheme.overheadBits)).toBeLessThanOrEqual(

@@ -51,8 +51,12 @@ async function expectReleasedOutput(reader) {
     expect(parse(await exported('csv', table)).map((row) => row.slice(0, before[0].length))).toEqual(before);
   }
   expect(jsonLines(await exported('jsonl', 'epochs'))).toEqual(jsonLines(released('epochs.jsonl')));
-  // A prediction's air bits follow today's frames.
-  const measured = JSON.parse(released('report.json')).phases.map((phase) => ({ ...phase, predicted: {} }));
+  // A prediction's air bits follow today's frames. That release ran the boards' counters on from phase to phase.
+  const measured = JSON.parse(released('report.json')).phases.map((phase, place) => ({
+    ...phase,
+    predicted: {},
+    boards: place === 0 ? { airBitsPerEpoch: expect.closeTo(phase.boards.airBitsPerEpoch, 6) } : null,
+  }));
   expect((await reportTrial(reader)).phases).toMatchObject(measured);
 }
 

@@ -18,7 +18,7 @@ import {
   gridOf,
   withRogues,
 } from '../../experiment/design.js';
-import { conditionsOf } from '../../experiment/notebook.js';
+import { conditionsOf, EXPERIMENT_FILE } from '../../experiment/notebook.js';
 import type { CellResult } from '../../experiment/results.js';
 import { type ExperimentOptions, runExperiment } from '../../experiment/run-experiment.js';
 import { virtualBoards } from '../../experiment/virtual-boards.js';
@@ -93,6 +93,7 @@ function designOf(base: Deployment, flags: Flags, isVirtual: boolean): Design {
   const draft = {
     site,
     zone,
+    radios: flags.radio,
     cells: gridOf(flags.schemes, flags.compromised, flags.pf),
     epochs: flags.epochs,
     blockEpochs: flags.block ?? BLOCK_EPOCHS[site.relays?.length ? 'relayed' : 'direct'],
@@ -123,7 +124,7 @@ function real(design: Design, file: string, flags: Flags, log: Log): Boards {
   const masterKey = loadMasterKey(file, warn);
   return {
     conditions: conditionsOf(design, { loss: null, links: null }),
-    record: { path: flags.db ?? join(dirname(file), 'experiment.db') },
+    record: { path: flags.db ?? join(dirname(file), EXPERIMENT_FILE) },
     openNetwork: (first) => realNetwork(first, masterKey, flags.radio, log),
   };
 }

@@ -1,6 +1,6 @@
 // Both ledgers, always together: the paper's saving is a claim about the first only.
 import { formatNumber } from '../../charts/numbers.js';
-import { airSavingText, assumptionText, COUNTERS_CAVEAT } from '../../record/wording.js';
+import { airSavingText, assumptionText, countersText } from '../../record/wording.js';
 import type { SummaryReply } from '../replies.js';
 import { bar, element, type Tone } from './dom.js';
 
@@ -12,7 +12,7 @@ function ledger(
 ): HTMLElement {
   const { boards, heard, predicted } = summary;
   const counted = boards?.[`${figure}PerEpoch`];
-  const rows: [string, Tone, number | undefined][] = [
+  const rows: [string, Tone, number | null | undefined][] = [
     ["Boards' counters", 'info', counted],
     ['Heard, suspects too', 'info', heard?.[figure]],
     [`This scheme, ${basis}`, 'muted', predicted?.scheme[figure]],
@@ -42,11 +42,6 @@ function ledger(
 }
 
 export function ledgers(summary: SummaryReply): HTMLElement[] {
-  const { boards, assumed } = summary;
-  const upkeep = boards
-    ? `The counters cover ${boards.epochs.toLocaleString('en-US')} epochs and leave out suspects. ${COUNTERS_CAVEAT} Keeping time takes a further ` +
-      `${formatNumber(boards.syncAirBitsPerEpoch, 3)} air bits, and reports ${formatNumber(boards.reportAirBitsPerEpoch, 3)}.`
-    : 'The boards have not reported their counters yet.';
   return [
     ledger("The paper's overhead, in bits", 'overheadBits', 'exact', summary),
     ledger('Bits on the air', 'airBits', 'estimated', summary),
@@ -54,7 +49,7 @@ export function ledgers(summary: SummaryReply): HTMLElement[] {
     element(
       'p',
       'hint',
-      `${upkeep} Predictions are for one hop, no loss, ${assumptionText(assumed)}. C is the number of suspects.`,
+      `${countersText(summary)} Predictions are for one hop, no loss, ${assumptionText(summary.assumed)}. C is the number of suspects.`,
     ),
   ];
 }
