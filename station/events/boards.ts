@@ -18,7 +18,7 @@ export interface BoardWatch {
   flags: Flag[];
   newCells?: number;
   /** `excusedEpoch` is the last in which a silent relay explained it. */
-  offline?: { sinceEpoch: number; excusedEpoch?: number };
+  offline?: { sinceEpoch: number; lastHeardUnixMs: number | null; excusedEpoch?: number };
   via?: string[];
   nextRoute?: { via: string[]; sinceEpoch: number };
 }
@@ -45,6 +45,8 @@ function presence(board: BoardWatch, { node, epoch, troubles, consequences }: Lo
   const subject = subjectOf(name, 'offline');
   board.isJoined = lastHeardUnixMs !== null;
   if (!offline) {
+    // A station that has just started may have yet to miss it again.
+    if (before?.lastHeardUnixMs === lastHeardUnixMs) return [];
     board.offline = undefined;
     troubles.clear(subject);
     if (board.isJoined && !wasJoined) return [about(node, { kind: 'joined', text: `${name} joined.` })];
@@ -53,11 +55,11 @@ function presence(board: BoardWatch, { node, epoch, troubles, consequences }: Lo
   const facts = [`${name} ${offlineText(node)}.`, ...lastHeardText(node)];
   const sinceEpoch = before?.sinceEpoch ?? epoch;
   if (offline.behind !== undefined) {
-    board.offline = { sinceEpoch, excusedEpoch: epoch };
+    board.offline = { sinceEpoch, lastHeardUnixMs, excusedEpoch: epoch };
     return before ? [] : [about(node, { kind: 'offline', text: facts.join(' ') })];
   }
   if (before && epoch - (before.excusedEpoch ?? epoch) < REJOINING_EPOCHS) return [];
-  board.offline = { sinceEpoch };
+  board.offline = { sinceEpoch, lastHeardUnixMs };
   const text = [...facts, ...consequences(), `${offlineAdvice(node)}.`].join(' ');
   return [troubles.raise(subject, about(node, { kind: 'offline', text }))];
 }

@@ -14,6 +14,8 @@ const MAX_MESSAGE_BYTES = 3500;
 /** Slack reads `text`. These make ntfy, from 2.10, pick its fields from the same JSON. */
 const HEADERS = {
   'Content-Type': 'application/json',
+  // Alerts are rare, and a connection that was kept may have gone stale.
+  Connection: 'close',
   'X-Template': 'yes',
   'X-Title': '{{.title}}',
   'X-Message': '{{.message}}',

@@ -60,6 +60,13 @@ describe('events', () => {
     expect(dies(20, { newCells: 1 })).toEqual(['20 offline hall-s1']);
   });
 
+  it('takes a board for back only once it has been heard', () => {
+    const script = (epoch) => ({
+      'hall-s1': { lastHeardUnixMs: epoch < 9 ? 1 : 2, offline: epoch === 5 ? {} : null },
+    });
+    expect(play(12, script).lines).toEqual(['5 offline hall-s1', '9 online hall-s1']);
+  });
+
   it('makes one alert of a dead relay and its zone, and another of a board that stays away after it', () => {
     const behind = { offline: { behind: 'r2' } };
     const { lines, alerts, texts } = play(80, (epoch) => ({
