@@ -23,6 +23,9 @@ const NO_GROUP = -1;
 /** Below every reading. */
 const UNHEARD = -(MAX_READING_STEPS + 2) * MAX_SENSORS;
 
+/** Espruino never frees a typed array that it has sorted 15 levels deep, so one buffer serves for a board's whole life. */
+const SORTING_ROOM = new Int32Array(MAX_SENSORS);
+
 export interface Sensors {
   keys: Uint8Array;
   /**
@@ -31,6 +34,8 @@ export interface Sensors {
    */
   places: Uint8Array;
   values: Int32Array;
+  /** As long as `values`. What it holds lasts only while one handler runs. */
+  sorted: Int32Array;
 }
 
 export function sensorsOf(host: Host, keys: Uint8Array, times: FusionTimes): Sensors {
@@ -42,7 +47,12 @@ export function sensorsOf(host: Host, keys: Uint8Array, times: FusionTimes): Sen
   }
   for (const sensor of times.revokedSensors) places[sensor] = 0;
   // Made once, because a board's memory fragments.
-  return { keys, places, values: new Int32Array(places.length) };
+  return {
+    keys,
+    places,
+    values: new Int32Array(places.length),
+    sorted: SORTING_ROOM.subarray(0, places.length),
+  };
 }
 
 /** 1 if more frames came than the node could check, and a map of the sensors that it heard. */
@@ -131,7 +141,9 @@ export function gather(
     const count = admitted - awaited;
     const rule = RULE_KINDS[times.rule];
     // A copy, as the next pass needs them shuffled still. The build refuses a plain sort(), which is safe only as here.
-    const sorted: Int32Array = values.sort.call(new Int32Array(values));
+    const sorted = sensors.sorted;
+    sorted.set(values);
+    sorted.sort.call(sorted);
     const ranked = (rank: number): number => Math.floor(sorted[sorted.length - count + rank] / MAX_SENSORS);
     const isSure = !awaited || isSettled(ranked, count, awaited, rule, times.quorum, times.tolerance);
     if (pass < passes && !(isSure && count >= (pass > 1 ? times.minSensors : times.enoughSensors)))

@@ -88,6 +88,17 @@ describe.skipIf(!realFirmware)("the boards' own firmware (MOTEVOTE_FIRMWARE)", (
     expect(Math.abs(cpuMs('node') / cpuMs('chip') - 1)).toBeLessThan(0.1);
   });
 
+  it('loses no variable to the deepest sort of readings, even from one timetable to the next', async () => {
+    const { board, ask } = onChip(await bundleForBoard('test/lab/sorting.ts'));
+    const usedAfter = (source) => ask(`(${source},process.memory().usage)`);
+    const order = `[${board.peek('worstOrder(44).join()')}]`;
+    const plain = `new Int32Array(${order}).sort()`;
+    expect(usedAfter(plain)).toBeLessThan(usedAfter(plain));
+    const epoch = `replan(44),sortEpoch(${order})`;
+    const used = Array.from({ length: 5 }, () => usedAfter(epoch));
+    expect(used.slice(2)).toEqual(Array(3).fill(used[1]));
+  });
+
   it.each(MODELS)('gives correct results from %s sensors, with stack to spare', async (sensorModel) => {
     const run = await simulate({
       deployment: defaultDeployment(3, 2),
