@@ -81,7 +81,7 @@ onBothEngines('the bridge', (engine) => {
   it('stamps frames with their time on the air, through drift and a link that jitters by 60 ms', async () => {
     const random = seededRandom(1, 'jitter');
     const { timeline, play, heard, sentBy } = await bench({
-      board: { engine, drift: () => 250 },
+      board: { engine, drift: () => 600 },
       wire: { delayMs: () => 2 + 60 * random() ** 4 },
     });
     await run(timeline, 120_000, 1000);

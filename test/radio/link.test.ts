@@ -48,7 +48,7 @@ describe('the link framing', () => {
 });
 
 describe("the map of a bridge's clock", () => {
-  it.each([-250, 0, 250])('stays within 5 ms for a day at %i ppm, on a link with stalls', (ppm) => {
+  it.each([-600, 0, 600, 1049])('stays within 5 ms for a day at %i ppm, on a link with stalls', (ppm) => {
     const random = seededRandom(1, 'link');
     const delayMs = () => 3 + random() * (random() < 0.2 ? 300 : 4);
     const stampAt = (atMs) => Math.round(5e9 + atMs * (1 + ppm * 1e-6));
@@ -61,6 +61,15 @@ describe("the map of a bridge's clock", () => {
       if (sentAtMs > 5000) worstMs = Math.max(worstMs, Math.abs(errorMs));
     }
     expect(worstMs).toBeLessThan(5);
+  });
+
+  it('stays within 8 ms when its rate swings from one end of the range to the other', () => {
+    const clock = new BridgeClock();
+    const stampAt = (atMs) => Math.round(atMs + 600e-6 * Math.abs(atMs - 600_000));
+    for (let atMs = 0; atMs < 1_200_000; atMs += 1000) {
+      clock.learn(atMs - 5, stampAt(atMs), atMs + 5);
+      expect(Math.abs(clock.stationTimeOf(stampAt(atMs + 999)) - (atMs + 999))).toBeLessThan(8);
+    }
   });
 
   it('follows a jump of either clock at once', () => {
