@@ -6,6 +6,19 @@ import type { ImageRole } from './image.js';
 const NODE_MODELS = ['PUCKJS', 'PUCKJS_MINIMAL', 'MDBT42Q', 'PIXLJS'];
 /** Before 2v20, compacting Storage breaks the code that runs from it. */
 const OLDEST_FIRMWARE = { major: 2, minor: 20 };
+/** The first release after those with the faults below. */
+const SOUND_FIRMWARE = '2v23';
+
+const IGNORES_SCAN_WINDOW = {
+  fault: "ignores a scan's window, so that a node misses frames",
+  harmsBridge: false,
+};
+/** From Espruino's change log. A bridge scans with the default window. */
+const FIRMWARE_FAULTS: Record<string, { fault: string; harmsBridge: boolean } | undefined> = {
+  '2v20': IGNORES_SCAN_WINDOW,
+  '2v21': IGNORES_SCAN_WINDOW,
+  '2v22': { fault: 'has a clock that runs 549 ppm fast', harmsBridge: true },
+};
 
 export const STORAGE = 'require("Storage")';
 /** Whatever Espruino runs at boot. */
@@ -52,7 +65,8 @@ export async function probeBoard(session: ConsoleSession): Promise<BoardFacts> {
       'model:process.env.BOARD,firmware:process.version,hasAes:typeof AES!="undefined"&&!!AES.encrypt}',
   );
   // A board that will be refused for its age or its kind may lack these calls.
-  if (refusalOf(identity, 'bridge')) return { ...identity, freeBytes: 0, totalBytes: 0, files: [] };
+  if (identity.address === undefined || !isRecentEnough(identity.firmware))
+    return { ...identity, freeBytes: 0, totalBytes: 0, files: [] };
   const stats = await session.evaluate<Record<string, number>>(`${STORAGE}.getStats()`);
   const files = await session.evaluate<BoardFacts['files']>(
     `${STORAGE}.list().map(function(n){return{name:n,bytes:(${STORAGE}.read(n)||"").length}})`,
@@ -79,10 +93,11 @@ export function refusalOf(board: BoardIdentity, role: ImageRole): string | undef
     return `${model} is not supported: a node must be one of ${NODE_MODELS.join(', ')}`;
   }
   if (board.address === undefined) return `${model} has no Bluetooth`;
-  if (!isRecentEnough(firmware)) {
-    const { major, minor } = OLDEST_FIRMWARE;
-    return `${model} runs Espruino ${firmware}: update it to ${major}v${minor} or later`;
-  }
+  const remedy = `update it to ${SOUND_FIRMWARE} or later`;
+  if (!isRecentEnough(firmware)) return `${model} runs Espruino ${firmware}: ${remedy}`;
+  const known = FIRMWARE_FAULTS[/^\d+v\d+/.exec(firmware)?.[0] ?? ''];
+  if (known && (known.harmsBridge || role !== 'bridge'))
+    return `${model} runs Espruino ${firmware}, which ${known.fault}: ${remedy}`;
   if (role === 'fusion' && !board.hasAes) {
     return `${model} has no native AES, which a fusion node needs: use it as a sensor, or use a Puck.js with its standard firmware`;
   }
