@@ -5,6 +5,7 @@ import { rehearsalFor } from '../../station/flash/rehearsal.js';
 import { imageFile } from '../../station/flash/target.js';
 import { frameOf } from '../../station/lab/index.js';
 import { recordRehearsal } from '../../station/rehearsal/record-rehearsal.js';
+import { flashedBoard, subjectOf } from '../hil/rig.js';
 import { realFirmware, realInterpreter } from '../support/tools.js';
 import {
   cableTo,
@@ -129,8 +130,21 @@ describe.skipIf(!realFirmware)('the self-test on the chip', () => {
   });
 
   it('fails a build whose cipher has the stack to boot, and not to work', async () => {
-    const deeper = `${'(function(){'.repeat(6)}E.kickWatchdog()${'})()'.repeat(6)}`;
-    const { flashing } = onChip('MDBT42Q', imageOf('sensor', 'E.kickWatchdog()', deeper));
+    const KICK = 'E.kickWatchdog()';
+    const nested = (depth) => `${'(function(){'.repeat(depth)}${KICK}${'})()'.repeat(depth)}`;
+    const alone = (depth) => {
+      const code = readBundle('sensor').replaceAll(KICK, nested(depth));
+      const board = flashedBoard(subjectOf('sensor-1'), { code, engine: 'chip', model: 'MDBT42Q' });
+      board.air.timeline.runFor(10_000);
+      const hasBooted = board.peek('typeof mvSelfTest') === 'function';
+      board.close();
+      return { hasBooted, overflows: board.usage().uncaughtExceptions > 0 };
+    };
+    // Builds of Espruino differ in their stack, so find the least depth at which this one cannot call the station.
+    let depth = 1;
+    while (!alone(depth).overflows) expect(++depth).toBeLessThan(40);
+    expect(alone(depth).hasBooted).toBe(true);
+    const { flashing } = onChip('MDBT42Q', imageOf('sensor', KICK, nested(depth)));
     await expect(flashing).rejects.toThrow(/while joining.*(out of stack|recursion)/);
   });
 });
