@@ -51,13 +51,13 @@ describe('pacing', () => {
 });
 
 describe('drift', () => {
-  it('moves through the day and stays within 250 ppm', () => {
+  it('moves through the day and stays within 500 ppm', () => {
     const random = seededRandom(1);
     const days = Array.from({ length: 300 }, () => temperatureDrift(random)).map((drift) =>
       Array.from({ length: 24 }, (_, hour) => drift(hour * 3_600_000)),
     );
-    expect(Math.max(...days.flat().map(Math.abs))).toBeLessThanOrEqual(250);
-    expect(Math.max(...days.flat().map(Math.abs))).toBeGreaterThan(240);
+    expect(Math.max(...days.flat().map(Math.abs))).toBeLessThanOrEqual(500);
+    expect(Math.max(...days.flat().map(Math.abs))).toBeGreaterThan(480);
     expect(Math.max(...days.map((day) => Math.max(...day) - Math.min(...day)))).toBeGreaterThan(90);
   });
 

@@ -4,7 +4,8 @@ import { TICKS_PER_SECOND } from '../engines/engine.js';
 /** How fast a board's clock runs at a time on the timeline, in ppm. It is also asked about the future. */
 export type Drift = (atMs: number) => number;
 
-export const MAX_DRIFT_PPM = 250;
+/** Nordic's rating of the nRF52's RC oscillator. */
+export const MAX_DRIFT_PPM = 500;
 export const TICK_MS: number = 1000 / TICKS_PER_SECOND;
 
 const DAY_MS = 86_400_000;
