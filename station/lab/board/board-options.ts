@@ -3,10 +3,10 @@ import type { Random } from '../../common/random.js';
 import type { ChipEngine } from '../chip/chip-engine.js';
 import type { EngineName } from '../engines/choose-engine.js';
 import type { Engine } from '../engines/engine.js';
-import type { I2cBus } from './api/i2c.js';
 import type { Cell } from './cell.js';
 import type { Drift } from './drift.js';
 import type { HandlerReport, Sense } from './hardware.js';
+import type { I2cBus } from './i2c-bus.js';
 import type { ModelName, PuckVersion } from './models.js';
 import type { TimingProfile } from './timing-profile.js';
 

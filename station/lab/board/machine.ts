@@ -2,17 +2,18 @@ import { CODE_FILE } from '../../../shared/settings.js';
 import { Console } from '../console/console.js';
 import type { PortName } from '../console/ports.js';
 import { type Engine, FlashString, type MemoryUse } from '../engines/engine.js';
+import { guestSpecFor } from './api/guest-spec.js';
 import { BluetoothStack } from './bluetooth-stack.js';
 import { DriftingClock } from './drift.js';
 import type { Hardware, PoweredBoard } from './hardware.js';
 import { BUTTON } from './pins.js';
-import { Runtime } from './runtime.js';
+import { Runtime, type RuntimeHost } from './runtime.js';
 
 /** The most that one `data` event carries. */
 const SERIAL_EVENT_BYTES = 128;
 
 /** A board from power-on, or a reboot, until the next. `reset()` and `load()` replace only its runtime. */
-export class Machine implements PoweredBoard {
+export class Machine implements PoweredBoard, RuntimeHost {
   readonly clock: DriftingClock;
   readonly bluetooth: BluetoothStack;
   readonly console: Console;
@@ -44,7 +45,7 @@ export class Machine implements PoweredBoard {
     this.bluetooth.forgetAdvert();
     const code = loadsCode ? storage.read(CODE_FILE) : undefined;
     this.console.restart(!code);
-    const runtime = new Runtime(this);
+    const runtime = new Runtime(this, (starting) => this.engine(guestSpecFor(starting)));
     this.runtime = runtime;
     runtime.handleNow('boot', () => code && runtime.guest.run(new FlashString(CODE_FILE, code)));
   }

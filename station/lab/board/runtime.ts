@@ -1,10 +1,33 @@
+import type { Cancel } from '../../common/clock.js';
+import type { Console } from '../console/console.js';
+import type { PortName } from '../console/ports.js';
 import { type Guest, Halt, type HostCall, type HostCalls, Uncaught } from '../engines/engine.js';
-import { guestSpecFor } from './api/guest-spec.js';
-import type { Timer } from './api/timers.js';
+import type { BluetoothStack } from './bluetooth-stack.js';
 import { type CostMeter, CountingMeter, FlatMeter } from './cost-meter.js';
 import type { HandlerKind } from './default-timings.js';
+import type { DriftingClock } from './drift.js';
 import type { Hardware } from './hardware.js';
-import type { Machine } from './machine.js';
+
+export interface Timer {
+  callback: unknown;
+  args: unknown[];
+  /** On the board's clock. */
+  dueMs: number;
+  intervalMs: number | undefined;
+  cancel: Cancel | undefined;
+  /** Queues its handler. */
+  ring(): void;
+}
+
+/** What the interpreter runs on, which outlasts `reset()` and `load()`. */
+export interface RuntimeHost {
+  readonly hardware: Hardware;
+  readonly clock: DriftingClock;
+  readonly bluetooth: BluetoothStack;
+  readonly console: Console;
+  transmit(port: PortName, text: string): void;
+  startRuntime(loadsCode: boolean): void;
+}
 
 /** One life of the interpreter on a board: it runs handlers, charges for them, and reports what they throw. */
 export class Runtime {
@@ -22,9 +45,12 @@ export class Runtime {
   private readonly cleanUps: (() => void)[] = [];
   private isHalted = false;
 
-  constructor(readonly machine: Machine) {
+  constructor(
+    readonly machine: RuntimeHost,
+    startGuest: (runtime: Runtime) => Guest,
+  ) {
     this.hardware = machine.hardware;
-    this.guest = machine.engine(guestSpecFor(this));
+    this.guest = startGuest(this);
     const { costs, model } = this.hardware;
     const { counter } = this.guest;
     this.meter =

@@ -1,22 +1,10 @@
-import type { Cancel } from '../../../common/clock.js';
 import type { HostCall, HostCalls } from '../../engines/engine.js';
 import { TICK_MS } from '../drift.js';
-import type { Runtime } from '../runtime.js';
+import type { Runtime, Timer } from '../runtime.js';
 import { checkCallback, isAbsent } from './arguments.js';
 
 const SHORTEST_DELAY_MS = 0.1;
 const LONGEST_DELAY_MS = 100 * 365 * 86_400_000;
-
-export interface Timer {
-  callback: unknown;
-  args: unknown[];
-  /** On the board's clock. */
-  dueMs: number;
-  intervalMs: number | undefined;
-  cancel: Cancel | undefined;
-  /** Queues its handler. */
-  ring(): void;
-}
 
 export function timerCalls(runtime: Runtime): HostCalls {
   const { timers } = runtime;

@@ -1,0 +1,6 @@
+import { expect, test } from 'vitest';
+import { filesInImportCircles } from '../support/imports.js';
+
+test('no file of the lab imports itself by way of others, even for a type', () => {
+  expect(filesInImportCircles('station/lab')).toEqual([]);
+});
