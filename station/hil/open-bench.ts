@@ -1,8 +1,8 @@
 import { FrameType } from '../../shared/frames/types.js';
-import { hostClock } from '../common/clock.js';
+import { type Clock, hostClock } from '../common/clock.js';
 import { InputError, JobError } from '../common/errors.js';
 import { quoted, type Warn, warnOnStderr } from '../common/user-text.js';
-import { allNodes, zoneOf } from '../deployment/deployment.js';
+import { allNodes, burstMsOf, zoneOf } from '../deployment/deployment.js';
 import { findNode } from '../deployment/find-node.js';
 import { loadDeployment } from '../deployment/load.js';
 import { loadMasterKey } from '../deployment/secret.js';
@@ -12,7 +12,7 @@ import { type ConsoleSession, LockedError } from '../flash/steps/console-session
 import { leaveBoard } from '../flash/steps/flash-board.js';
 import { servicePassword } from '../keys/provision.js';
 import { linkDelayWarning } from '../radio/link-delay.js';
-import { openRadio } from '../radio/open-radio.js';
+import { type LiveRadio, type OpenRadioOptions, openRadio } from '../radio/open-radio.js';
 import { Bench, type BenchParts } from './bench.js';
 import { BorrowedBoard } from './cable/borrowed-board.js';
 import { Cable } from './cable/cable.js';
@@ -62,7 +62,7 @@ export async function benchOnConsole(
   }
 }
 
-async function openConsole(
+export async function openConsole(
   { masterKey, node }: Subject,
   port: string,
   signal?: AbortSignal,
@@ -89,38 +89,64 @@ async function openConsole(
   }
 }
 
+export function loadSubject({ deployment: path, node: name, warn = warnOnStderr }: BenchOptions): Subject {
+  const deployment = loadDeployment(path, warn);
+  return {
+    deployment,
+    node: findNode(path, allNodes(deployment), name),
+    masterKey: loadMasterKey(path, warn),
+  };
+}
+
+/** For options that name a radio. */
+export async function openAirRadio(
+  { port, radio = '', warn = warnOnStderr }: BenchOptions,
+  filter: Pick<OpenRadioOptions, 'unwantedType' | 'networkId'>,
+): Promise<LiveRadio> {
+  if (port !== undefined) throw new InputError('give --port or --radio, not both');
+  if (radio === 'virtual') {
+    throw new InputError(
+      'no board is in range of a virtual radio: to test without hardware, give the --port of "motevote board"',
+    );
+  }
+  const log = (message: string): unknown => message.includes(' is up: ') || warn(message);
+  return openRadio(radio, { clock: hostClock, log, mustOpen: true, ...filter });
+}
+
+/** A bench on a radio that is already open. Closing it closes the radio. */
+export function benchOnRadio(
+  subject: Subject,
+  radio: LiveRadio,
+  clock: Clock,
+  { signal, wait, warn = warnOnStderr }: Pick<BenchOptions, 'signal' | 'wait' | 'warn'>,
+): Bench {
+  const { deployment, node } = subject;
+  radio.setBurstMs?.(burstMsOf(deployment));
+  const close = (): Promise<void> => {
+    // Only the board's calls tell whether its timetable is a fixed one.
+    const fixedBoards = bench.station.settingsFormat === 1 ? [node.entry.name] : [];
+    const slowness = linkDelayWarning(radio, zoneOf(deployment, node).linkDelayMs, fixedBoards);
+    if (slowness) warn(slowness);
+    return radio.close();
+  };
+  const bench: Bench = new Bench({ ...subject, medium: new AirMedium(radio, clock, signal), wait, close });
+  return bench;
+}
+
 export async function openBench(options: BenchOptions): Promise<Bench> {
-  const { signal, wait, warn = warnOnStderr } = options;
-  const deployment = loadDeployment(options.deployment, warn);
-  const node = findNode(options.deployment, allNodes(deployment), options.node);
-  const subject = { deployment, node, masterKey: loadMasterKey(options.deployment, warn) };
+  const { signal } = options;
+  const subject = loadSubject(options);
+  const { deployment, node } = subject;
   if (options.radio === undefined) {
     const port = options.port ?? node.entry.port;
     if (port === undefined)
       throw new InputError("give the board's console with --port, or a bridge with --radio");
     return benchOnConsole(subject, await openConsole(subject, parsePort(port), signal), signal);
   }
-  if (options.port !== undefined) throw new InputError('give --port or --radio, not both');
-  if (options.radio === 'virtual') {
-    throw new InputError(
-      'no board is in range of a virtual radio: to test without hardware, give the --port of "motevote board"',
-    );
-  }
-  const { networkId, linkDelayMs } = zoneOf(deployment, node);
-  const radio = await openRadio(options.radio, {
-    clock: hostClock,
-    log: (message) => message.includes(' is up: ') || warn(message),
-    mustOpen: true,
+  const radio = await openAirRadio(options, {
     unwantedType: node.role === 'sensor' ? undefined : FrameType.Reading,
     // A relay serves every zone's network.
-    networkId: node.role === 'relay' ? undefined : networkId,
+    networkId: node.role === 'relay' ? undefined : zoneOf(deployment, node).networkId,
   });
-  const slowness = linkDelayWarning(radio, linkDelayMs, [node.entry.name]);
-  if (slowness) warn(slowness);
-  return new Bench({
-    ...subject,
-    medium: new AirMedium(radio, hostClock, signal),
-    wait,
-    close: () => radio.close(),
-  });
+  return benchOnRadio(subject, radio, hostClock, options);
 }

@@ -154,7 +154,30 @@ test('over the air through a bridge, in real time', async () => {
   const { scenarios } = JSON.parse(run.stdout);
   expect(failuresIn(scenarios)).toEqual([]);
   expect(named(scenarios, 'passed')).toEqual(expect.arrayContaining(['joining', 'fusing', 'forged poll']));
+  expect(named(scenarios, 'skipped')).toContain('radio timing');
 });
+
+test('a board whose adverts come after their burst is timed, and the output says what to set', async () => {
+  const folder = await init((yaml) => yaml.replace(/^periodSeconds:.*/m, 'periodSeconds: 21'));
+  const deployment = loadDeployment(folder);
+  const air = new Air(new Timeline(), { seed: 1, firstAdvertMs: [2, 17] });
+  const board = flashedBoard(
+    { deployment, masterKey: loadMasterKey(folder), node: allNodes(deployment)[0] },
+    { air },
+  );
+  const servers = await Promise.all(
+    [bridgeBoard(air), board].map((each) => serveBoard(each, 'tcp://127.0.0.1:0')),
+  );
+  const pacer = pace(air.timeline);
+  onTestFinished(() => Promise.all(servers.map((server) => server.close())).then(pacer.stop));
+  const flags = ['--node', 'fusion-1', '--radio', servers[0].url, '--timing-port', servers[1].url];
+  const run = await motevote(['hil', folder, ...flags]);
+  expect(run.code).toBe(1);
+  expect(run.stdout).toMatch(/^first advert +failed .* set burstMs to \d\d$/m);
+  expect(run.stdout).toMatch(/^scan start +passed/m);
+  // In a log, a bare scenario's name would read as a failure.
+  expect(run.stderr.split('\n').filter((line) => SCENARIOS.some(({ name }) => name === line))).toEqual([]);
+}, 400_000);
 
 test('the wrong board or the wrong flags get a clear error', async () => {
   const [folder, blank] = await Promise.all([init(), blankBoard('node')]);
@@ -165,6 +188,7 @@ test('the wrong board or the wrong flags get a clear error', async () => {
     [`--node fusoin-1 --port ${port}`, 2, 'Did you mean "fusion-1"'],
     ['--node fusion-1', 2, '--port'],
     [`--node fusion-1 --port ${port} --radio ${blank}`, 2, 'not both'],
+    [`--node fusion-1 --timing-port ${port}`, 2, 'needs --radio'],
     ['--node fusion-1 --radio virtual', 2, 'motevote board'],
   ]) {
     const run = await motevote(['hil', folder, ...flags.split(' ')]);

@@ -1,9 +1,10 @@
 import { type Command, Option } from 'commander';
 import { existsSync } from 'node:fs';
-import { JobError, messageOf } from '../../common/errors.js';
+import { InputError, JobError, messageOf } from '../../common/errors.js';
 import { writeOutput } from '../../common/output-file.js';
 import { junitXml, openBench, runAll, type ScenarioResult, timingProfile } from '../../hil/index.js';
 import { unfinishedJunitXml } from '../../hil/junit.js';
+import { timeBoard, TIMING_NOT_MEASURED } from '../../hil/time-board.js';
 import { readTimingProfile } from '../../lab/index.js';
 import { addExamples } from '../options.js';
 import { colours, formatTable, interruptSignal, printJson, startProgress, warn } from '../terminal.js';
@@ -12,6 +13,7 @@ interface Flags {
   node: string;
   port?: string;
   radio?: string;
+  timingPort?: string;
   wait?: boolean;
   junit?: string;
   profile?: string;
@@ -25,17 +27,25 @@ function printTable(results: ScenarioResult[]): void {
   console.log([title, ...lines.map((line, at) => paint[results[at].status](line))].join('\n'));
 }
 
-async function hil(deployment: string, { junit, profile, json, ...flags }: Flags): Promise<void> {
+async function hil(deployment: string, { junit, profile, json, timingPort, ...flags }: Flags): Promise<void> {
+  if (timingPort !== undefined && flags.radio === undefined)
+    throw new InputError('--timing-port needs --radio, which listens to that board');
   const reportUnfinished = (cause: string): void => {
     if (junit !== undefined) writeOutput(junit, unfinishedJunitXml(flags.node, cause));
   };
   reportUnfinished('the run did not finish');
   const earlier = profile !== undefined && existsSync(profile) ? readTimingProfile(profile) : undefined;
   const signal = interruptSignal();
-  const bench = await openBench({ ...flags, deployment, signal, warn }).catch((error: unknown) => {
+  const options = { ...flags, deployment, signal, warn };
+  const giveUp = (error: unknown): never => {
     reportUnfinished(messageOf(error));
     throw error;
-  });
+  };
+  // First, since a board whose adverts come too late cannot join, and this says why.
+  if (timingPort !== undefined) console.error("Timing the board's radio, which takes about a minute.");
+  const timing =
+    timingPort === undefined ? [TIMING_NOT_MEASURED] : await timeBoard(options, timingPort).catch(giveUp);
+  const bench = await openBench(options).catch(giveUp);
   if (!bench.cable) {
     const { periodSeconds } = bench.deployment;
     console.error(
@@ -43,7 +53,10 @@ async function hil(deployment: string, { junit, profile, json, ...flags }: Flags
     );
   }
   const progress = startProgress();
-  const results = await runAll(bench, ({ name }) => progress.update(name)).finally(progress.finish);
+  const results = await runAll(bench, ({ name }) => progress.update(`Running ${name} ...`)).finally(
+    progress.finish,
+  );
+  if (!bench.cable) results.push(...timing);
   const node = bench.node.entry.name;
   const failures = results.filter(({ status }) => status === 'failed').map(({ name }) => name);
 
@@ -66,6 +79,10 @@ export function register(program: Command): void {
     .requiredOption('--node <name>', 'the node that the board was flashed as')
     .option('--port <port>', "its console: a serial device or tcp://HOST:PORT (default: the node's port)")
     .option('--radio <radio>', "test over the air instead, through a bridge's port or hci:N")
+    .option(
+      '--timing-port <port>',
+      'with --radio: the console of this or a blank board, to time its radio and clock',
+    )
     .option('--wait', 'over the air, also run the scenarios that need further epochs')
     .option('--junit <file>', 'write the results as JUnit XML')
     .addOption(
@@ -78,6 +95,6 @@ export function register(program: Command): void {
   addExamples(
     command,
     'motevote hil roof --node fusion-1 --port /dev/ttyUSB0 --junit hil.xml --profile timings.json',
-    'motevote hil roof --node sensor-3 --radio /dev/ttyACM0',
+    'motevote hil roof --node sensor-3 --radio /dev/ttyACM0 --timing-port /dev/ttyUSB0',
   );
 }
