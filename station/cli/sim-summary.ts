@@ -1,3 +1,4 @@
+import { USABLE_COIN_CELL_MAH } from '../common/energy.js';
 import { quoted } from '../common/user-text.js';
 import type { Simulation } from '../sim/simulate.js';
 import { formatTable } from './terminal.js';
@@ -7,6 +8,11 @@ const FEW_EPOCHS = 100;
 
 function days(count: number | null): string {
   return count === null ? 'n/a (none is honest and in service)' : `${count.toFixed(count < 10 ? 1 : 0)} days`;
+}
+
+function lives({ fusion, sensor, relay }: Simulation['batteryDays']): string {
+  const relayLife = relay === null ? '' : `, worst relay ${days(relay)}`;
+  return `worst fusion node ${days(fusion)}, worst sensor ${days(sensor)}${relayLife}`;
 }
 
 function attackRows({ attack, epochs, lyingSensors, outOfRange }: Simulation): string[][] {
@@ -68,12 +74,11 @@ function lastCauses({ zones }: Simulation): string[] {
 }
 
 export function describeSimulation(run: Simulation): string {
-  const { perEpoch, latencyMs, batteryDays } = run;
+  const { perEpoch, latencyMs, batteryDays, expectedDays = batteryDays } = run;
   const flagged = run.flagged.map(({ name, flags }) => `${name} (${flags.join(', ')})`);
   const mark = run.votes === 'silent' ? ' (silent votes: no guarantee)' : '';
   const isSite = run.zones.length > 1;
   const each = isSite ? "a zone's epoch" : 'an epoch';
-  const relayLife = batteryDays.relay === null ? '' : `, worst relay ${days(batteryDays.relay)}`;
   const rows = [
     [
       isSite ? 'Epochs, all zones' : 'Epochs',
@@ -90,11 +95,10 @@ export function describeSimulation(run: Simulation): string {
       `${perEpoch.rounds.toFixed(2)} rounds, ${perEpoch.polls.toFixed(2)} polls, ${perEpoch.retries.toFixed(2)} retries ${each}`,
     ],
     ['Delay', `${latencyMs.p50} ms median, ${latencyMs.p95} ms at the 95th percentile`],
-    [
-      'Battery, 220 mAh',
-      `worst fusion node ${days(batteryDays.fusion)}, worst sensor ${days(batteryDays.sensor)}${relayLife}`,
-    ],
-    ...(relayLife && run.zones[0].epochs < FEW_EPOCHS
+    ['Battery, expected', lives(expectedDays)],
+    ['', `on an estimated ${USABLE_COIN_CELL_MAH} mAh from a CR2032, or a node's own capacityMah`],
+    ['Battery, 220 mAh', lives(batteryDays)],
+    ...(batteryDays.relay !== null && run.zones[0].epochs < FEW_EPOCHS
       ? [['', 'joining is included, and weighs heavily on so few epochs']]
       : []),
     ...Object.entries(run.headroom ?? {}).map(

@@ -20,7 +20,11 @@ export interface Usage {
   boots: number;
 }
 
+/** A CR2032's rating, which holds at a steady 0.2 mA. */
 export const COIN_CELL_MAH = 220;
+
+/** What to expect of it under a radio's pulses: the middle of the 50 to 100% that TI measured, by brand, at 15 mA. */
+export const USABLE_COIN_CELL_MAH: number = 0.75 * COIN_CELL_MAH;
 
 export const CURRENT_UA = { idle: 3, buttonWatched: 12, cpu: 4000, scanning: 12_000, led: 2000 } as const;
 

@@ -29,6 +29,8 @@ export interface NodeEntry extends Spot {
   rogue?: boolean;
   /** A relay's supply. Unset, it is a cell. */
   power?: 'cell' | 'mains';
+  /** What its battery really gives. Unset, it is a CR2032. */
+  capacityMah?: number;
   /** A Bluetooth address as `aa:bb:cc:dd:ee:ff`, when the node must be one particular board. */
   address?: string;
   /** Where to flash it: a serial device or `tcp://HOST:PORT`. */

@@ -17,6 +17,7 @@ const NODE_KEYS = [
   'revoked',
   'generation',
   'power',
+  'capacityMah',
   'rogue',
   ...SPOT_KEYS,
 ] as const;
@@ -54,6 +55,7 @@ function readNode(field: Field, version: number): NodeEntry {
     ...(given.generation && { generation: given.generation.number() }),
     ...(given.power && { power: given.power.choice(['cell', 'mains'] as const) }),
     ...(given.rogue?.boolean() && { rogue: true }),
+    ...(given.capacityMah && { capacityMah: given.capacityMah.number() }),
     ...readSpot(given),
     ...(given.address && { address: readAddress(given.address) }),
     ...(given.port && { port: given.port.text() }),

@@ -95,6 +95,7 @@ prices:
 #   address: c4:7f:51:0a:9e:23   the one board that may become this node
 #   port: /dev/ttyUSB0           where to flash it
 #   offset: -0.4                 added to a sensor's readings
+#   capacityMah: 2000            what its battery gives, if that is no CR2032
 #   rogue: true                  a fusion node that "motevote experiment" may tell to play a captured one
 fusion:
 ${nodeLines(fusion)}

@@ -9,6 +9,7 @@ export const MAX_NAME_LENGTH = 64;
 const MAX_PORT_LENGTH = 255;
 const MAX_GENERATION = 65_535;
 const MAX_METRES = 100_000;
+const MAX_CAPACITY_MAH = 100_000;
 const LIST_OF_ROLE = { fusion: 'fusion', sensor: 'sensors', relay: 'relays' };
 
 export function checkText(keyPath: KeyPath, text: string, minLength = 1, maxLength = MAX_NAME_LENGTH): void {
@@ -48,7 +49,7 @@ function validateSpot(keyPath: KeyPath, { place, at = [0, 0] }: Spot): void {
 }
 
 function validateNode(site: Deployment, node: NodeRef): void {
-  const { name, port, offset, power, rogue } = node.entry;
+  const { name, port, offset, power, capacityMah, rogue } = node.entry;
   const at = (key: string): KeyPath => [...keyPathOf(node), key];
   checkText(at('name'), name);
   if (port !== undefined) checkText(at('port'), port, 1, MAX_PORT_LENGTH);
@@ -57,6 +58,11 @@ function validateNode(site: Deployment, node: NodeRef): void {
   if (node.role !== 'relay' && power !== undefined)
     throw new SettingError(at('power'), 'power is for relays');
   if (node.role !== 'fusion' && rogue) throw new SettingError(at('rogue'), 'rogue is for fusion nodes');
+  if (capacityMah !== undefined) {
+    if (power === 'mains')
+      throw new SettingError(at('capacityMah'), 'capacityMah is for a board on a battery');
+    checkNumber(at('capacityMah'), capacityMah, 1, MAX_CAPACITY_MAH);
+  }
   if (node.role !== 'sensor' && offset !== 0) {
     const noun = node.role === 'fusion' ? 'fusion node' : 'relay';
     throw new SettingError(at('offset'), `offset is for sensors: a ${noun} measures nothing`);

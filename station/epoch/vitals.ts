@@ -1,7 +1,7 @@
 // What a board's own readings and reports say of its health. None of it is vouched for, so it only ever warns.
 import type { Deployment } from '../deployment/deployment.js';
 import { usualTolerance } from '../deployment/quantities.js';
-import { COIN_CELL_MAH, type Usage, chargeMah } from '../common/energy.js';
+import { USABLE_COIN_CELL_MAH, type Usage, chargeMah } from '../common/energy.js';
 import type { Flag, SensorReading } from './outcome.js';
 
 /** Plain JSON. */
@@ -22,6 +22,9 @@ interface Cell {
   steadyPercent: number;
   isLow: boolean;
   usedMah: number;
+  /** The board's reboots as last reported, and when the latest few came with a sagging voltage. */
+  reboots?: number;
+  brownOutsUnixMs?: number[];
   /** Sums in which old reports fade, so that their ratio follows a change of settings. */
   recent: { mah: number; ms: number; isFirst?: boolean };
 }
@@ -29,6 +32,8 @@ interface Cell {
 export interface HealthReport {
   unixMs: number;
   batteryPercent: number;
+  /** All that the station has seen of this board. */
+  reboots?: number;
   /** Since the last report. */
   spent: { epochs: number; periodMs: number; listenMs: number; cpuMs: number; frames: number };
 }
@@ -42,6 +47,11 @@ const FAR_SCORE = 4;
 const LOW_PERCENT = 20;
 const RECOVERED_PERCENT = 35;
 const NEW_CELL_RISE_PERCENT = 30;
+/** A worn cell fails in a long spell of listening, yet may read as high as this (2.62 V) in a short one. */
+const SAGGING_PERCENT = 70;
+/** One or two reboots may be somebody's hand. */
+const BROWN_OUTS_TO_BE_LOW = 3;
+const BROWN_OUTS_WITHIN_DAYS = 7;
 /** A cell can be changed, or be a larger one, unseen. So its voltage always vouches for this share of what it shows. */
 const TRUSTED_VOLTAGE_SHARE = 0.1;
 /** The interpreter's work around a handler, which the board cannot time. An estimate from the virtual lab. */
@@ -121,7 +131,24 @@ function usageOf({ epochs, periodMs, listenMs, cpuMs, frames }: HealthReport['sp
   };
 }
 
-export function noteHealth(vitals: Vitals, { batteryPercent: percent, spent }: HealthReport): void {
+/** They are forgotten when two reports in a row show a sound voltage. */
+function brownOutsOf(last: Cell | null, { unixMs, batteryPercent, reboots = 0 }: HealthReport): number[] {
+  if (!last || Math.min(batteryPercent, last.percent) > SAGGING_PERCENT) return [];
+  const added = batteryPercent > SAGGING_PERCENT ? 0 : reboots - (last.reboots ?? reboots);
+  return [
+    ...(last.brownOutsUnixMs ?? []),
+    ...Array.from({ length: Math.min(added, BROWN_OUTS_TO_BE_LOW) }, () => unixMs),
+  ]
+    .filter((atUnixMs) => unixMs - atUnixMs < BROWN_OUTS_WITHIN_DAYS * MS_PER_DAY)
+    .slice(-BROWN_OUTS_TO_BE_LOW);
+}
+
+function isBrowningOut(cell: Cell | null): boolean {
+  return (cell?.brownOutsUnixMs?.length ?? 0) >= BROWN_OUTS_TO_BE_LOW;
+}
+
+export function noteHealth(vitals: Vitals, report: HealthReport): void {
+  const { batteryPercent: percent, reboots, spent } = report;
   const last = vitals.cell;
   const steadyPercent = Math.max(percent, last?.percent ?? percent);
   const isNewCell = !last || percent - last.steadyPercent >= NEW_CELL_RISE_PERCENT;
@@ -134,6 +161,8 @@ export function noteHealth(vitals: Vitals, { batteryPercent: percent, spent }: H
     percent,
     steadyPercent,
     isLow: !!last && steadyPercent <= (last.isLow ? RECOVERED_PERCENT : LOW_PERCENT),
+    reboots,
+    brownOutsUnixMs: brownOutsOf(last, report),
     usedMah: (isNewCell ? 0 : last.usedMah) + mah,
     recent:
       usage.poweredMs > 0
@@ -146,7 +175,7 @@ export function vitalFlags(vitals: Vitals): Flag[] {
   const flags: Flag[] = [];
   if (vitals.isStuck) flags.push('stuck');
   if (vitals.isFarOff) flags.push('far-off');
-  if (vitals.cell?.isLow) flags.push('low-battery');
+  if (vitals.cell?.isLow || isBrowningOut(vitals.cell)) flags.push('low-battery');
   return flags;
 }
 
@@ -154,11 +183,12 @@ export function latestReading(vitals: Vitals): SensorReading | null {
   return vitals.reading && { ...vitals.reading };
 }
 
-/** Whole days on a CR2032. Its voltage stays flat for most of its life, so until it falls the counters decide. */
-export function daysLeft({ cell }: Vitals): number | null {
+/** Whole days. A cell's voltage stays flat for most of its life, so until it falls the counters decide. */
+export function daysLeft({ cell }: Vitals, capacityMah = USABLE_COIN_CELL_MAH): number | null {
+  if (isBrowningOut(cell)) return 0;
   if (!cell || cell.recent.ms === 0) return null;
-  const byVoltageMah = (COIN_CELL_MAH * Math.min(100, cell.steadyPercent)) / 100;
-  const byCountersMah = Math.max(COIN_CELL_MAH - cell.usedMah, byVoltageMah * TRUSTED_VOLTAGE_SHARE);
+  const byVoltageMah = (capacityMah * Math.min(100, cell.steadyPercent)) / 100;
+  const byCountersMah = Math.max(capacityMah - cell.usedMah, byVoltageMah * TRUSTED_VOLTAGE_SHARE);
   const mahPerDay = (cell.recent.mah / cell.recent.ms) * MS_PER_DAY;
   return Math.floor(Math.min(byVoltageMah, byCountersMah) / mahPerDay);
 }

@@ -6,18 +6,19 @@ import { deploymentWarnings, shortestPeriodSeconds, validateDeployment } from '.
 import type { Journal } from '../epoch/journal.js';
 import type { EpochReport, Flag } from '../epoch/outcome.js';
 import type { Station } from '../epoch/station.js';
-import { type Usage, batteryDays, usageBetween } from '../lab/index.js';
+import type { Usage } from '../lab/index.js';
 import type { Trace } from '../trace/trace.js';
 import { Campaign } from './attacks/campaign.js';
 import { type AttackOptions, type AttackSummary, checkAttack, withAttackDefaults } from './attacks/plan.js';
 import { capturedIn } from './rogues.js';
 import { type Headroom, leastHeadroom } from './headroom.js';
+import { livesSince } from './lives.js';
 import { type Judgement, VIRTUAL_START_UNIX_MS, VirtualNetwork } from './network.js';
 import { type Score, Scoreboard } from './scoreboard.js';
 import { sequelTo } from './sequel.js';
 import type { VirtualNode } from './virtual-node.js';
 
-const DEFAULT_EPOCHS = 100;
+export const DEFAULT_EPOCHS = 100;
 
 /** Epochs without a vote, after the last one, in which the boards' final reports may still arrive. */
 const MAX_CLOSING_EPOCHS = 30;
@@ -50,6 +51,8 @@ export interface Simulation extends Score {
   batteryDays: Record<Role, number | null>;
   /** What that node did during the epochs. */
   worstUsage: Record<Role, Usage | null>;
+  /** The shortest life of each role on what a cell really gives: 165 mAh, or a node's own `capacityMah`. */
+  expectedDays?: Record<Role, number | null>;
   /**
    * The longest that an honest board on a cell kept its receiver on, joining included. A gap under 100 ms counts
    * as on. `simulate` always gives it.
@@ -99,15 +102,6 @@ export function checkSimulation(options: SimulationOptions): string[] {
     );
   }
   return [...attackWarnings, ...new Set(quorums.flatMap(quorumWarnings)), ...deploymentWarnings(deployment)];
-}
-
-function worstUsage(nodes: readonly VirtualNode[], atStart: Map<VirtualNode, Usage>): Usage | null {
-  const usages = nodes
-    .filter(({ ref }) => ref.entry.power !== 'mains')
-    .map((node) => usageBetween(atStart.get(node)!, node.board.usage()));
-  return (
-    usages.filter((usage) => usage.poweredMs > 0).sort((a, b) => batteryDays(a) - batteryDays(b))[0] ?? null
-  );
 }
 
 function longestListenMs(network: VirtualNetwork): number {
@@ -210,11 +204,7 @@ export async function simulate(given: SimulationOptions): Promise<Simulation> {
     timeline.runUntil(station.calendar.startMs(epoch));
     campaign?.stop();
     const scores = zoneScores(network, station, zoneBoards, causes);
-    const worst = {
-      fusion: worstUsage(network.honest('fusion'), atStart),
-      sensor: worstUsage(network.honest('sensor'), atStart),
-      relay: worstUsage(network.honest('relay'), atStart),
-    };
+    const lives = livesSince(network, atStart);
 
     const unreported = collectLastReports(network, station);
     if (unreported.length > 0) warnings.push(`the ledgers lack the last report of ${unreported.join(', ')}`);
@@ -223,12 +213,7 @@ export async function simulate(given: SimulationOptions): Promise<Simulation> {
     return {
       ...scoreboard.score(nodes),
       zones: scores,
-      batteryDays: {
-        fusion: worst.fusion && batteryDays(worst.fusion),
-        sensor: worst.sensor && batteryDays(worst.sensor),
-        relay: worst.relay && batteryDays(worst.relay),
-      },
-      worstUsage: worst,
+      ...lives,
       longestListenMs: longestListenMs(network),
       ...(headroom && { headroom }),
       shortestPeriodSeconds: shortestPeriodSeconds(deployment),

@@ -85,6 +85,18 @@ describe('motevote init', () => {
     expect(report.batteryDays.sensor).toBeGreaterThan(report.batteryDays.fusion);
   });
 
+  it('gives the lives that the sim which it suggests gives, and leads with those to expect', async () => {
+    const cwd = scratchFolder();
+    const { stdout } = await motevote(['init', 'roof', '--fusion', '5', '--sensors', '3'], { cwd });
+    const sim = /motevote (sim .*?) +#/.exec(stdout)[1].split(' ');
+    const { expectedDays, batteryDays } = JSON.parse((await motevote([...sim, '--json'], { cwd })).stdout);
+    const told = /about (\S+) days in a fusion node and (\S+) days.*give (\S+) and (\S+) days/s.exec(stdout);
+    expect(told.slice(1).map((days) => Number(days.replace(',', '')))).toEqual(
+      [expectedDays, batteryDays].flatMap(({ fusion, sensor }) => [fusion, sensor]).map(Math.round),
+    );
+    expect(expectedDays.fusion / batteryDays.fusion).toBeCloseTo(165 / 220);
+  });
+
   it('prints next steps that a shell can take, and no key', async () => {
     const cwd = scratchFolder();
     const { code, stdout, stderr } = await motevote(

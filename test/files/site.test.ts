@@ -231,3 +231,16 @@ describe('burstMs', () => {
     expect(() => load(SITE.replace('networkId: 9', 'burstMs: 20'))).toThrow(/burstMs/);
   });
 });
+
+describe('capacityMah', () => {
+  const load = (from, to) => loadDeployment(fileWith(SITE.replace(from, to)), () => {});
+
+  it('is read for a node', () => {
+    expect(load('- roof', '- { name: roof, capacityMah: 2400 }').relays[1].capacityMah).toBe(2400);
+  });
+
+  it('must be positive, and is refused on the mains', () => {
+    expect(() => load('- roof', '- { name: roof, capacityMah: 0 }')).toThrow(/capacityMah.*1 to 100/);
+    expect(() => load('power: mains', 'power: mains, capacityMah: 9')).toThrow(/on a battery/);
+  });
+});

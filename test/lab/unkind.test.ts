@@ -64,6 +64,15 @@ describe('sim', () => {
     expect(Math.abs(longestListenMs - 20_000)).toBeLessThan(30);
   });
 
+  it('expects of each node its own capacity, and keeps batteryDays on 220 mAh', async () => {
+    const plain = defaultDeployment(3, 2);
+    const deployment = { ...plain, fusion: plain.fusion.map((entry) => ({ ...entry, capacityMah: 2200 })) };
+    const { batteryDays, expectedDays } = await simulate({ deployment, epochs: 2 });
+    expect(batteryDays).toEqual((await simulate({ deployment: plain, epochs: 2 })).batteryDays);
+    expect(expectedDays.fusion / batteryDays.fusion).toBeCloseTo(10);
+    expect(expectedDays.sensor / batteryDays.sensor).toBeCloseTo(0.75);
+  });
+
   it('has no result when every first advert comes after the burst', async () => {
     const run = async (...flags) => JSON.parse((await motevote([...SMALL, ...flags])).stdout);
     expect(await run('--first-advert', '3-13', '--host-stall', '50')).toMatchObject({ correct: 3 });

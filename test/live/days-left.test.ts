@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { USABLE_COIN_CELL_MAH } from '../../station/common/energy.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { batteryDays, usageBetween } from '../../station/lab/index.js';
 import { simulate } from '../../station/sim/simulate.js';
@@ -20,7 +21,9 @@ it.each([
       if (verdict.epoch === SETTLED) settled = network.nodes.map(({ board }) => ({ ...board.usage() }));
       if (verdict.epoch !== EPOCHS) return;
       [...nodes, ...relays].forEach(({ name, daysLeft }, at) => {
-        ratios[name] = daysLeft / batteryDays(usageBetween(settled[at], network.nodes[at].board.usage()));
+        ratios[name] =
+          daysLeft /
+          batteryDays(usageBetween(settled[at], network.nodes[at].board.usage()), USABLE_COIN_CELL_MAH);
       });
     },
   });

@@ -27,6 +27,8 @@ function watched(zone = MEDIAN) {
     vitals: () => vitals,
     read: (value, accepted, offset = 0) =>
       step(() => noteReading(vitals, { value, offset, epoch: ++epoch, unixMs: 0 }, accepted, zone)),
+    report: (day, batteryPercent, reboots) =>
+      step(() => noteHealth(vitals, { unixMs: day * 86_400_000, batteryPercent, reboots, spent })),
     day: (batteryPercent) => step(() => noteHealth(vitals, { unixMs: 0, batteryPercent, spent })),
   };
 }
@@ -87,11 +89,28 @@ describe('a cell', () => {
     const { day, vitals } = watched();
     expect(daysLeft(vitals())).toBeNull();
     times(100, () => day(100));
-    expect(daysLeft(vitals())).toBe(Math.floor(220 / 1.072 - 100));
+    expect(daysLeft(vitals())).toBe(Math.floor(165 / 1.072 - 100));
+    expect(daysLeft(vitals(), 2000)).toBe(Math.floor(2000 / 1.072 - 100));
     times(2, () => day(10));
-    expect(daysLeft(vitals())).toBe(Math.floor(22 / 1.072));
+    expect(daysLeft(vitals())).toBe(Math.floor(16.5 / 1.072));
     day(100);
-    expect(daysLeft(vitals())).toBe(Math.floor(220 / 1.072 - 1));
+    expect(daysLeft(vitals())).toBe(Math.floor(165 / 1.072 - 1));
+  });
+
+  it('is low, and has no day left, when its board keeps rebooting at a sagging voltage, until it is changed', () => {
+    const { report, vitals } = watched();
+    expect(times(4, (reboots) => report(0, 54, reboots))).toEqual(['', '', '', 'low-battery']);
+    expect(daysLeft(vitals())).toBe(0);
+    expect(times(2, () => report(1, 100, 4))).toEqual(['low-battery', '']);
+  });
+
+  it.each([
+    ['at a sound voltage', (at) => [0, 95, at]],
+    ['weeks apart', (at) => [14 * at, 54, at]],
+    ['from before the voltage sagged', () => [0, 54, 9]],
+  ])('is not low for reboots %s', (_, reportAt) => {
+    const { report } = watched();
+    expect(times(9, (at) => report(...reportAt(at))).join('')).toBe('');
   });
 
   it('is low after two low reports, does not flap, and is never low on its counters alone', () => {

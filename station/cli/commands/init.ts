@@ -2,13 +2,14 @@ import { type Command, Option } from 'commander';
 import { basename, resolve } from 'node:path';
 import { MAX_FUSION_NODES, MAX_SENSORS } from '../../../shared/limits.js';
 import { SCHEME_NAMES } from '../../../shared/schemes/start-election.js';
+import { COIN_CELL_MAH, USABLE_COIN_CELL_MAH } from '../../common/energy.js';
 import { createDeployment } from '../../deployment/create.js';
 import { describeMargins, marginsOf } from '../../deployment/margins.js';
 import { type Choices, newDeployment } from '../../deployment/new-deployment.js';
 import { QUANTITIES } from '../../deployment/quantities.js';
 import { deploymentWarnings } from '../../deployment/validate.js';
 import { MAX_NAME_LENGTH } from '../../deployment/validate-nodes.js';
-import { FORECAST_LOSS, forecast } from '../../sim/forecast.js';
+import { FORECAST_LOSS, forecast, simFlags } from '../../sim/forecast.js';
 import { addExamples, decimalNumber, wholeNumber } from '../options.js';
 import { pathWord } from '../shell-word.js';
 import { DEFAULT_FUSION_NODES, DEFAULT_SENSORS } from '../sim-settings.js';
@@ -16,10 +17,10 @@ import { formatTable, printJson, warn } from '../terminal.js';
 
 type InitFlags = Omit<Choices, 'name'> & { name?: string; json?: boolean };
 
-function nextSteps(folder: string): string {
+function nextSteps(folder: string, flagsOfSim: string): string {
   const word = pathWord(folder);
   return formatTable([
-    [`  motevote sim ${word}`, '# try it on virtual boards'],
+    [`  motevote sim ${word} ${flagsOfSim}`, '# try it on virtual boards'],
     [`  motevote flash ${word}`, '# flash the real ones'],
     [`  motevote run ${word} --radio virtual`, "# the station; for real boards, a bridge's port or hci:0"],
   ]);
@@ -42,17 +43,19 @@ async function init(folder: string, flags: InitFlags): Promise<void> {
   const { networkId, periodSeconds } = deployment;
   const margins = marginsOf(deployment);
   const expected = await forecast(deployment);
-  const days = (role: 'fusion' | 'sensor'): string =>
-    Math.round(expected.batteryDays[role]).toLocaleString('en-US');
+  const { batteryDays: rated, expectedDays: usual = rated } = expected;
+  const whole = (days: number): string => Math.round(days).toLocaleString('en-US');
   say(
     ...describeMargins(margins, 'fusion'),
     ...describeMargins(margins, 'sensor'),
     `One result every ${periodSeconds} s. The shortest period is ${expected.shortestPeriodSeconds} s.`,
-    `A 220 mAh cell lasts about ${days('fusion')} days in a fusion node and ${days('sensor')} days in a sensor ` +
+    `Expect a CR2032 to last about ${whole(usual.fusion)} days in a fusion node and ${whole(usual.sensor)} days in a sensor ` +
       `(simulated, at ${100 * FORECAST_LOSS}% loss).`,
+    `That takes ${USABLE_COIN_CELL_MAH} mAh as usable indoors, which is an estimate. Its rated ${COIN_CELL_MAH} mAh ` +
+      `would give ${whole(rated.fusion)} and ${whole(rated.sensor)} days.`,
     '',
     'Next, read through the deployment file, then:',
-    nextSteps(folder),
+    nextSteps(folder, simFlags(deployment)),
   );
   if (flags.json) printJson({ files, networkId, periodSeconds, ...expected, ...margins, warnings });
 }
