@@ -2,6 +2,7 @@
 import { InputError } from '../common/errors.js';
 import { hasControlCharacter, quoted } from '../common/user-text.js';
 import { parseNumber } from '../common/written-number.js';
+import { momentReader } from '../trace/times.js';
 
 const NOT_MEASURED = /^(|nan|n\/?a|#n\/a|null|none|-|\?)$/i;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T _](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?$/i;
@@ -56,5 +57,9 @@ export function readUnixMs(text: string): number {
   const [, date, clock, zone = 'Z'] = ISO_TIME.exec(text) ?? [];
   const unixMs = date ? Date.parse(`${date}T${clock}${zone}`) : NaN;
   if (!Number.isNaN(unixMs)) return unixMs;
+  // As a spreadsheet saves it again, if there is no doubt which number is the month.
+  const moments = [momentReader('dmy')(text), momentReader('mdy')(text)];
+  const readings = new Set(moments.flatMap((moment) => (moment?.kind === 'date' ? moment.value : [])));
+  if (readings.size === 1) return 1000 * [...readings][0];
   throw new InputError(`datetime is ${quoted(text)}, but must be written as 2024-03-05T14:00:00`);
 }

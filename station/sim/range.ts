@@ -24,13 +24,21 @@ type LinkOf = (sender: Device, receiver: Device) => AirLink;
 const OUT_OF_RANGE: AirLink = () => NO_LINK;
 const SIDE_BY_SIDE = { pdr: 1 };
 
+/** A data frame writes the place 7 as `7.0`. */
+function looseSpelling(end: string): string {
+  return end
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/^(\d+)\.0$/, '$1');
+}
+
 /** What the file calls each device. Letter case counts only where the deployment tells two places apart by it. */
 function spellingsOf(devices: Device[], { links }: LinkTable): Map<Device, string[]> {
   const claimed = new Set(devices.flatMap(({ ends }) => ends));
   const spare = [...links.keys()].filter((end) => !claimed.has(end));
   const spellings = (end: string): string[] => [
     ...(links.has(end) ? [end] : []),
-    ...spare.filter((other) => other.toLowerCase() === end.toLowerCase()),
+    ...spare.filter((other) => looseSpelling(other) === looseSpelling(end)),
   ];
   // A name that the file has exactly outranks a place that it has only in another case.
   const endOf = ({ ends }: Device): string =>

@@ -150,9 +150,7 @@ function sensorColumn(table: Table, flagged: Flagged, labels: number[]): number 
   if (guessed !== undefined && !flagged.value?.includes(guessed)) return guessed;
   if (labels.length === 0 || hasValueColumn(table, candidates)) return labels.at(0);
   const advice = 'give it as --sensor-column, or leave it out with --ignore-column';
-  const answers = [...labels.map((column) => flagWord(table, column)), 'none'].map((name) => ({
-    sensorColumn: name,
-  }));
+  const answers = labels.map((column) => ({ sensorColumn: flagWord(table, column) }));
   throw headerQuestion(table, `${listOf(table, labels)} may name the sensor of each row: ${advice}`, answers);
 }
 

@@ -1,7 +1,7 @@
 // What a column's name and first cells say about its job. `free` holds the columns that have none yet.
 import { isFraction, isSilent, isText } from './cells.js';
 import { flagWord, headerError, headerQuestion, keyword, listOf, namesIdentifier } from './column-names.js';
-import { type Measure, groupByMeasure, measureOf } from './quantities.js';
+import { type Measure, groupByMeasure, isKnown, measureOf } from './quantities.js';
 import { isWord, wholeNumberIn } from './survey.js';
 import type { Table } from './table.js';
 import { looksLikeTime } from './times.js';
@@ -175,10 +175,10 @@ export function guessValue(table: Table, free: number[], wanted: Measure): numbe
   if (!candidates) throw headerError(table, 'no column is left for the readings');
   if (candidates.length === 1) return candidates[0];
   const advice = 'name one with --value-column. If each is a sensor, give --sensor-column none';
-  const isWanted = (column: number): boolean => measureOfColumn(table, column).quantity === wanted.quantity;
-  const answers = groupByMeasure(candidates, (column) => measureOfColumn(table, column), wanted)
-    .flat()
-    .toSorted((one, other) => +isWanted(other) - +isWanted(one))
-    .map((column) => ({ valueColumn: flagWord(table, column) }));
-  throw headerQuestion(table, `${listOf(table, candidates)} could each be the reading: ${advice}`, answers);
+  const measureFor = (column: number): Measure => measureOfColumn(table, column);
+  const [group] = groupByMeasure(candidates, measureFor, wanted);
+  const likeliest = group.find((column) => isKnown(measureFor(column))) ?? group[0];
+  throw headerQuestion(table, `${listOf(table, candidates)} could each be the reading: ${advice}`, [
+    { valueColumn: flagWord(table, likeliest) },
+  ]);
 }

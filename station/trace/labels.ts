@@ -49,7 +49,7 @@ export async function surveyLabels(table: Table, columns: number[], time: number
   for await (const { cells } of table.rows()) {
     const when = time.map((column) => cells[column]).join(' ');
     for (const tally of tallies) {
-      const key = cells[tally.column].toLowerCase();
+      const key = cells[tally.column].normalize('NFC').toLowerCase();
       if (key === tally.last || key === '' || tally.values.size > MAX_TRACE_SENSORS) continue;
       if (!tally.values.has(key)) tally.values.set(key, cells[tally.column]);
       tally.restarts ||= rowCount > 0 && isNoLater(before, when);
@@ -93,19 +93,22 @@ export function sensorLabels(labels: Label[]): number[] {
 export function refuseMixedRows(table: Table, labels: Label[], wanted: Measure): void {
   const worded = labels.filter(({ isWorded }) => isWorded);
   for (const { column, values } of worded.filter((label) => !table.filtered.includes(label.column))) {
-    // One letter is more likely a sensor's name than a unit.
+    const namesUnits = /^units?$/.test(keyword(table.names[column])) && values.every(unitNamed);
+    // One letter is otherwise more likely a sensor's name than a unit.
     const measureFor = (value: string): Measure =>
-      measureOf(value, /^[a-z]{1,2}$/i.test(value) ? undefined : unitNamed(value));
+      measureOf(value, !namesUnits && /^[a-z]{1,2}$/i.test(value) ? undefined : unitNamed(value));
     const groups = groupByMeasure(values, measureFor, wanted);
     const isField = worded.length > 1 && FIELD_NAME.test(keyword(table.names[column]));
     if (!isField && groups.filter(([first]) => isKnown(measureFor(first))).length < 2) continue;
-    const choices = isField ? groups.flat().map((value) => [value]) : groups;
+    const chosen = isField
+      ? [groups[0].find((value) => measureFor(value).quantity === wanted.quantity) ?? groups[0][0]]
+      : groups[0];
     const name = flagWord(table, column);
     throw headerQuestion(
       table,
       `${columnLabel(table, column)} says that the rows measure different things, ${listed(values.map(quoted))}: ` +
         'choose the rows with --where',
-      choices.map((chosen) => ({ where: chosen.map((value) => `${name}=${value}`) })),
+      [{ where: chosen.map((value) => `${name}=${value}`) }],
     );
   }
 }

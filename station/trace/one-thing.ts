@@ -5,7 +5,7 @@ import type { Deployment } from '../deployment/deployment.js';
 import { flagWord, headerQuestion, listOf } from './column-names.js';
 import { cellsOf, measureOfColumn } from './guess-columns.js';
 import type { TraceHints } from './options.js';
-import { groupByMeasure, isKnown, wantedMeasure } from './quantities.js';
+import { groupByMeasure, isKnown, measuresByInitial, wantedMeasure } from './quantities.js';
 import type { Table } from './table.js';
 import { unixTicksPerSecond } from './time-unit.js';
 import { withoutUnit } from './units.js';
@@ -63,15 +63,19 @@ export function checkOneThing(
   { deployment, warn }: { deployment?: Deployment; warn: Warn },
 ): void {
   const advice = 'name the readings with --value-column, once for each sensor';
-  const measures = new Map(columns.map((column) => [column, measureOfColumn(table, column)]));
+  const byInitial = measuresByInitial(columns.map((column) => table.names[column]));
+  const measures = new Map(
+    columns.map((column, at) => [column, byInitial?.[at] ?? measureOfColumn(table, column)]),
+  );
   const groups = groupByMeasure(columns, (column) => measures.get(column)!, wantedMeasure(deployment));
   if (groups.length > 1) {
-    const answers = groups.map((group): TraceHints => {
-      const others = columns.filter((column) => !group.includes(column));
-      if (others.length >= group.length) return choosing(table, group);
-      return { ignoreColumn: others.map((column) => flagWord(table, column)) };
-    });
-    throw headerQuestion(table, `${listOf(table, columns)} measure different things: ${advice}`, answers);
+    const [likeliest] = groups;
+    const others = columns.filter((column) => !likeliest.includes(column));
+    const answer =
+      others.length < likeliest.length
+        ? { ignoreColumn: others.map((column) => flagWord(table, column)) }
+        : choosing(table, likeliest);
+    throw headerQuestion(table, `${listOf(table, columns)} measure different things: ${advice}`, [answer]);
   }
   if ([...measures.values()].every(isKnown)) return;
 
@@ -85,6 +89,7 @@ export function checkOneThing(
   if (usual.columns.length > far.length || Math.max(...sizes) < OTHER_UNIT_FACTOR * Math.min(...sizes)) {
     return warn(`${table.file.path}: ${cause}. If they measure different things, ${advice}`);
   }
-  const answers = ranges.map((range) => choosing(table, range.columns));
-  throw headerQuestion(table, `${cause}, so they seem to measure different things: ${advice}`, answers);
+  throw headerQuestion(table, `${cause}, so they seem to measure different things: ${advice}`, [
+    choosing(table, usual.columns),
+  ]);
 }

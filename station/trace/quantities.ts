@@ -15,9 +15,10 @@ const QUANTITY_WORDS: Record<string, RegExp> = {
   'felt temperature': /\b(heat ?index|feels ?like|wind ?chill|humidex|wet ?bulb)\b/,
   'vapour pressure deficit': /\bvpd\b/,
   'absolute humidity': /\babs(olute)? ?hum/,
-  temperature: /\b(\w*temp|\w*temperatur[ae]?|tmp|celsius|fahrenheit)\b/,
-  humidity: /\b(hum|humi|humid|\w*humidity|humidite|humedad|rh|\w*feuchte|\w*feuchtigkeit)\b/,
-  pressure: /\b(press?|\w*pressure|baro|barometer|\w*druck|pression|presion)\b/,
+  temperature: /\b(\w*temp|\w*temperatur[ae]?|tmp|celsius|fahrenheit)\b|температур|[温溫]度|気温/,
+  humidity:
+    /\b(hum|humi|humid|\w*humidity|humidite|humedad|rh|\w*feuchte|\w*feuchtigkeit)\b|влажност|[湿濕]度/,
+  pressure: /\b(press?|\w*pressure|baro|barometer|\w*druck|pression|presion)\b|давлени|気圧|气压/,
   moisture: /\bmoisture\b/,
   co2: /\be?co 2\b/,
   voc: /\bt?voc\b/,
@@ -75,6 +76,16 @@ export function measureOf(name: string, stated?: Unit): Measure {
   const isPlace =
     unit?.quantity === 'temperature' && ['battery', 'light', 'pressure', 'rain'].includes(named ?? '');
   return { quantity: isPlace ? unit.quantity : (named ?? unit?.quantity), unit: unit?.symbol };
+}
+
+/** `T1, H1, T2, H2`. Among other names such a letter says nothing. */
+export function measuresByInitial(names: string[]): Measure[] | undefined {
+  const quantities: Record<string, string> = { t: 'temperature', h: 'humidity', p: 'pressure' };
+  const initials = names.map((name) => /^([thp])[ _]?\d*$/i.exec(name)?.[1].toLowerCase());
+  if (!initials.includes('t') || !initials.every((initial) => initial !== undefined)) return undefined;
+  return new Set(initials).size > 1
+    ? initials.map((initial) => ({ quantity: quantities[initial] }))
+    : undefined;
 }
 
 export function isKnown({ quantity, unit }: Measure): boolean {

@@ -9,7 +9,7 @@ const MAX_TRIES = 12;
 export class Question extends InputError {
   constructor(
     { message }: InputError,
-    /** The likeliest first. */
+    /** The likeliest first. A later one is tried if that fails, so none may change which quantity is read. */
     readonly answers: TraceHints[],
   ) {
     super(message);
@@ -19,7 +19,8 @@ export class Question extends InputError {
 interface Settled {
   questions: Question[];
   answers: TraceHints[];
-  trace: Trace;
+  /** An error is a fault in the file that no flag mends. */
+  outcome: Trace | InputError;
 }
 
 function flagsFor(hints: TraceHints): string[] {
@@ -46,29 +47,41 @@ export async function askedOnce(
 ): Promise<InputError> {
   let triesLeft = MAX_TRIES;
 
-  async function settle(question: Question, given: TraceOptions): Promise<Settled | undefined> {
-    for (const answer of question.answers) {
-      if (triesLeft-- <= 0) break;
-      const next = withAnswer(given, answer);
-      let rest: Settled | undefined;
-      try {
-        rest = { questions: [], answers: [], trace: await open(next) };
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        if (error instanceof Question) rest = await settle(error, next);
-      }
-      if (rest)
-        return { ...rest, questions: [question, ...rest.questions], answers: [answer, ...rest.answers] };
+  async function attempt(given: TraceOptions): Promise<Settled> {
+    try {
+      return { questions: [], answers: [], outcome: await open(given) };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return error instanceof Question && triesLeft > 0
+        ? settle(error, given)
+        : { questions: [], answers: [], outcome: error };
     }
-    return undefined;
   }
 
-  const settled = await settle(first, options);
-  if (!settled) return first;
-  const flags = settled.answers.flatMap(flagsFor);
+  async function settle(question: Question, given: TraceOptions): Promise<Settled> {
+    let likeliest: Settled | undefined;
+    for (const answer of question.answers) {
+      triesLeft--;
+      const rest = await attempt(withAnswer(given, answer));
+      const settled = {
+        ...rest,
+        questions: [question, ...rest.questions],
+        answers: [answer, ...rest.answers],
+      };
+      if (!(settled.outcome instanceof InputError)) return settled;
+      likeliest ??= settled;
+      if (triesLeft <= 0) break;
+    }
+    return likeliest!;
+  }
+
+  const { questions, answers, outcome } = await settle(first, options);
+  const flags = answers.flatMap(flagsFor);
   const lines = [
-    ...settled.questions.map(({ message }) => message),
-    `This reads the file, with ${settled.trace.description}:`,
+    ...questions.map(({ message }) => message),
+    outcome instanceof InputError
+      ? `${outcome.message}\nMend that, and then try:`
+      : `This reads the file, with ${outcome.description}:`,
     `  ${options.commandWith?.(flags) ?? flags.join(' ')}`,
   ];
   return new InputError(lines.join('\n'));

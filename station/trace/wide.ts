@@ -17,6 +17,10 @@ function namesOf(table: Table, columns: number[]): string[] {
   return sensors.names;
 }
 
+function isTimeless(text: string): boolean {
+  return !isSilent(text) && !/\d/.test(text);
+}
+
 export async function openWide(
   table: Table,
   { time, rowNumbers = [], values }: Columns,
@@ -33,7 +37,10 @@ export async function openWide(
       .map((column) => row.cells[column])
       .join(' ')
       .trim();
-    if (!isSilent(when) && !/\d/.test(when)) {
+    // A row of totals has a sum where the time is given again as a number.
+    const isTotals =
+      time.length > 1 && isTimeless(row.cells[time[0]]) && !isTimeless(table.sample[0].cells[time[0]]);
+    if (isTotals || isTimeless(when)) {
       throw errorAt(
         path,
         row.line,

@@ -84,6 +84,11 @@ describe('K7', () => {
     ).get('1');
   const pdrs = (history, atMs = 0) => history.map((samples) => qualityAt(samples, atMs).pdr);
 
+  it.each(['05.03.2024 15:00', '2024/3/5 15:00:00', '5 Mar 2024 3:00 PM'])('reads the time %s', (time) => {
+    const links = read(`from,to,pdr,datetime\na,b,1,2024-03-05T14:00\na,b,0,${time}\n`);
+    expect(links.get('a').get('b')[0][1].atMs).toBe(HOUR_MS);
+  });
+
   it('takes 11, 15 and 26 for the advertising channels', () => {
     const links = k7(
       [14, 11, 0.1],

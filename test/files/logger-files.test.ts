@@ -149,6 +149,8 @@ describe('columns', () => {
     ['units in cells', 'a,b', '21 %,20 °C', 'b'],
     ['derived figures', 'Dew Point(°C),Celsius(°C)', '19,20', 'Celsius(°C)'],
     ['German names', 'Luftfeuchte,Temperatur', '21,20', 'Temperatur'],
+    ['Japanese names', '湿度,温度', '21,20', '温度'],
+    ['initials', 'H1,T1,H2,T2', '25,20,26,21', 'T1 --value-column T2'],
     ['sizes', 'field1,field2', '20.5,1013', 'field1'],
   ])('that differ in their %s are asked about', async (_, header, row, chosen) => {
     await expect(readTrace(wide(header, row))).rejects.toThrow(`\n  --value-column ${chosen}`);
@@ -157,6 +159,13 @@ describe('columns', () => {
   it('that differ in a row of units are asked about', async () => {
     await expect(readTrace('TIMESTAMP,a,b\nTS,Volts,Deg C\n2025-02-14,12.5,13\n')).rejects.toThrow(
       /--value-column b$/,
+    );
+  });
+
+  it('are not swapped for another quantity when one of their cells is bad', async () => {
+    const text = timed('co2,temp', 3, (at) => `800,${at === 1 ? '#DIV/0!' : 20}`);
+    await expect(readTrace(text)).rejects.toThrow(
+      /:3: "#DIV\/0!" in "temp" is not a number[^]*--value-column temp$/,
     );
   });
 
@@ -218,6 +227,17 @@ describe('rows', () => {
     const where = ['entity_id=s.hall_temperature', 'entity_id=s.loft_temperature'];
     await expect(readTrace(text)).rejects.toThrow(`--where ${where.join(' --where ')}`);
     expect((await readTrace(text, { where })).names).toEqual(['s.hall_temperature', 's.loft_temperature']);
+  });
+
+  it('in two scales are asked about', async () => {
+    await expect(readTrace('time,sensor,value,unit\n1,a,68,F\n1,b,20,C\n')).rejects.toThrow(
+      /--where unit=C$/,
+    );
+  });
+
+  it('of totals are refused, though they sum the day numbers', async () => {
+    const text = `${readFileSync(pathOf('serial-date-column.csv'), 'utf8')}Total,135876.03125,60.4\n`;
+    await expect(readTrace(text)).rejects.toThrow(/:6: "Total.*is no time/);
   });
 
   it('with a changing status are still those of one logger', async () => {

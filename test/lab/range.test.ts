@@ -104,6 +104,11 @@ describe('linksFor', () => {
     expect(pdrs.map((link) => link(0, 0).pdr)).toEqual([0.1, 0.2, 0.3, 0]);
   });
 
+  it('finds a numbered place that a data frame gave a decimal point', () => {
+    const links = modelOf(siteOf(entry('a', { place: '7' })), parseLinks('links.csv', '7.0,station,0.5'));
+    expect(links('a', 'station')(0, 0).pdr).toBe(0.5);
+  });
+
   it('names a board that has no place, unless it is revoked', () => {
     expect(() => modelOf(siteOf(entry('c', { place: '70' })), table)).toThrow(
       /no links for "c".*"70" or "c"/,
