@@ -7,6 +7,9 @@ import { FLAG_ADVICE, FLAG_TEXT, lastHeardText, listed, offlineAdvice, offlineTe
 /** Once its relay is back, a board has this long to rejoin before its silence counts as its own. */
 const REJOINING_EPOCHS = 24;
 
+/** A forwarder may be found offline this much later than the boards behind it. */
+const FORWARDER_LAG_EPOCHS = 3;
+
 /** Routes may take turns, so only one that has held for this long is a change. */
 const ROUTE_HOLDS_EPOCHS = 6;
 
@@ -19,6 +22,8 @@ export interface BoardWatch {
   newCells?: number;
   /** `excusedEpoch` is the last in which a silent relay explained it. */
   offline?: { sinceEpoch: number; lastHeardUnixMs: number | null; excusedEpoch?: number };
+  /** Since when it has been offline, while it is open whether a forwarder is to blame. */
+  doubtedEpoch?: number;
   via?: string[];
   nextRoute?: { via: string[]; sinceEpoch: number };
 }
@@ -30,6 +35,7 @@ export interface Look {
   /** What its loss means for others, as sentences. */
   consequences(): string[];
   troubles: Troubles;
+  others: ReadonlyMap<string, BoardWatch>;
 }
 
 type Said = Omit<Happening, 'zone' | 'name'>;
@@ -39,12 +45,13 @@ const subjectOf = (name: string, trouble: Flag | 'offline'): string =>
 
 const about = ({ zone, name }: NodeStatus, said: Said): Happening => ({ ...said, zone, name });
 
-function presence(board: BoardWatch, { node, epoch, troubles, consequences }: Look): Happening[] {
+function presence(board: BoardWatch, { node, epoch, troubles, consequences, others }: Look): Happening[] {
   const { name, offline, lastHeardUnixMs } = node;
   const { isJoined: wasJoined, offline: before } = board;
   const subject = subjectOf(name, 'offline');
   board.isJoined = lastHeardUnixMs !== null;
   if (!offline) {
+    board.doubtedEpoch = undefined;
     // A station that has just started may have yet to miss it again.
     if (before?.lastHeardUnixMs === lastHeardUnixMs) return [];
     board.offline = undefined;
@@ -52,9 +59,18 @@ function presence(board: BoardWatch, { node, epoch, troubles, consequences }: Lo
     if (board.isJoined && !wasJoined) return [about(node, { kind: 'joined', text: `${name} joined.` })];
     return before && board.isJoined ? [about(node, { kind: 'online', text: `${name} is back online.` })] : [];
   }
-  const facts = [`${name} ${offlineText(node)}.`, ...lastHeardText(node)];
+  // The station drops a route that fails, so it may no longer know who forwarded.
+  const forwarder = (isIt: (hop: BoardWatch) => boolean): string | undefined =>
+    board.via?.findLast((hop) => others.has(hop) && isIt(others.get(hop)!));
+  const behind =
+    offline.behind ?? forwarder((hop) => !!hop.offline && hop.offline.excusedEpoch === undefined);
+  if (!before && behind === undefined && forwarder(({ flags }) => flags.includes('hard-to-hear'))) {
+    board.doubtedEpoch ??= epoch;
+    if (epoch - board.doubtedEpoch < FORWARDER_LAG_EPOCHS) return [];
+  }
+  const facts = [`${name} ${offlineText({ lastHeardUnixMs, offline: { behind } })}.`, ...lastHeardText(node)];
   const sinceEpoch = before?.sinceEpoch ?? epoch;
-  if (offline.behind !== undefined) {
+  if (behind !== undefined) {
     board.offline = { sinceEpoch, lastHeardUnixMs, excusedEpoch: epoch };
     return before ? [] : [about(node, { kind: 'offline', text: facts.join(' ') })];
   }

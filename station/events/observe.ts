@@ -120,6 +120,7 @@ export function observe(
       node,
       epoch,
       troubles,
+      others: boards,
       via: routes.get(node.name),
       consequences: () => consequencesOf(node),
     };

@@ -84,6 +84,15 @@ describe('events', () => {
     );
   });
 
+  it('blames a failing relay that is found offline after its boards, but not one that hangs on', () => {
+    const alertsIf = (relayDiesAt) =>
+      play(20, (epoch) => ({
+        r2: epoch >= relayDiesAt ? OFFLINE : { flags: ['hard-to-hear'] },
+        ...(epoch >= 10 && { 'east-f1': OFFLINE, map: { ...MAP, routes: [] } }),
+      })).alerts;
+    expect([alertsIf(12), alertsIf(99)]).toEqual([['12 offline r2'], ['13 offline east-f1']]);
+  });
+
   it('alerts of a zone without results, but not of a few lost epochs, and of a dead radio once', () => {
     const failing = { ...NO_RESULT, cause: 'No 2 fusion nodes agreed.' };
     const { alerts, texts } = play(30, (epoch) => epoch !== 7 && { hall: failing });
