@@ -2,7 +2,7 @@
 import type { Cipher } from '../shared/crypto/cmac.js';
 import { EMPTY_VOLTS, PERCENT_PER_VOLT } from '../shared/frames/types.js';
 import { createCounters } from '../shared/node/counters.js';
-import { type Host, type Lane, type Listener, Signal } from '../shared/node/host.js';
+import { type Host, type Listener, Signal } from '../shared/node/host.js';
 import { type BoardSettings, KEYS_FILE, SETTINGS_FILE } from '../shared/settings.js';
 import { show } from './leds.js';
 import { SCAN_WINDOW_MS, createRadio } from './radio.js';
@@ -28,10 +28,9 @@ const nativeCipher: Cipher = (message, key, iv) => new Uint8Array(AES.encrypt(me
 const seconds = getTime;
 
 const counters = createCounters();
-let ownListener: Listener | undefined;
-let forwardingListener: Listener | undefined;
-/** The node's own, and a forwarder's. */
-const alarms = [0, 0];
+let listener: Listener | undefined;
+let alarm = 0;
+let due: () => void;
 let isSuspended = false;
 let rebootTimer = 0;
 let listeningSinceSeconds = 0;
@@ -52,9 +51,7 @@ function onAdvert(device: ScannedDevice): void {
   const startSeconds = seconds();
   try {
     // A malformed advert can pass the filter with no data.
-    const frame = new Uint8Array(device.manufacturerData || (0 as never));
-    if (forwardingListener) forwardingListener(frame, 0);
-    if (ownListener) ownListener(frame, device.rssi);
+    if (listener) listener(new Uint8Array(device.manufacturerData || (0 as never)), device.rssi);
   } catch (error) {
     crash(error);
   }
@@ -66,47 +63,41 @@ const radio = createRadio(onAdvert, (isOn) => {
   else counters.listenMs += Math.min((seconds() - listeningSinceSeconds) * 1000, mostListeningMs);
 });
 
-/** Timing is taken only as the receiver goes on. A forwarder must not be left deaf, so it keeps the usual. */
+/** Timing is taken only as the receiver goes on. */
 function timeScan(windowMs: number | undefined, hops: boolean | undefined): void {
-  if (forwardingListener && windowMs) return;
   radio.setListening(false);
   mostListeningMs = windowMs && !hops ? windowMs : Infinity;
   radio.scanning.window = windowMs || SCAN_WINDOW_MS;
   radio.scanning.interval = windowMs && !hops ? LONGEST_SCAN_INTERVAL_MS : radio.scanning.window;
 }
 
-function lane(index: number): Lane {
-  let due: () => void;
-  const fire = (): void => {
-    const startSeconds = seconds();
-    alarms[index] = 0;
-    try {
-      if (!isSuspended) due();
-    } catch (error) {
-      crash(error);
-    }
-    counters.cpuMs += (seconds() - startSeconds) * 1000;
-  };
-  return {
-    setAlarm: (atMs, action) => {
-      if (alarms[index]) clearTimeout(alarms[index]);
-      due = action;
-      // A delay that is past counts as the shortest.
-      alarms[index] = setTimeout(fire, atMs - seconds() * 1000);
-    },
-    listen: (listener, windowMs, hops) => {
-      if (listener && (windowMs || radio.scanning.interval !== SCAN_WINDOW_MS)) timeScan(windowMs, hops);
-      if (index) forwardingListener = listener;
-      else ownListener = listener;
-      radio.setListening(!!(ownListener || forwardingListener));
-    },
-  };
+function listen(next?: Listener, windowMs?: number, hops?: boolean): void {
+  if (next && (windowMs || SCAN_WINDOW_MS) !== radio.scanning.interval) timeScan(windowMs, hops);
+  radio.setListening(!!(listener = next));
+}
+
+function fire(): void {
+  const startSeconds = seconds();
+  alarm = 0;
+  try {
+    if (!isSuspended) due();
+  } catch (error) {
+    crash(error);
+  }
+  counters.cpuMs += (seconds() - startSeconds) * 1000;
+}
+
+function batteryPercent(): number {
+  radio.setListening(true);
+  const volts = NRF.getBattery();
+  radio.setListening(!!listener);
+  return Math.max(0, Math.min((volts - EMPTY_VOLTS) * PERCENT_PER_VOLT, 100)) | 0;
 }
 
 /** Ends all of the node's work until the next boot. */
 export function suspend(): void {
   isSuspended = true;
-  ownListener = forwardingListener = undefined;
+  listener = undefined;
   radio.setListening(false);
   radio.stopSending(true);
   if (rebootTimer) clearTimeout(rebootTimer);
@@ -121,27 +112,32 @@ export function isWorking(): boolean {
   const frame = radio.outbox[0];
   const isStuck = frame && frame === frameAtLastCheck;
   frameAtLastCheck = frame;
-  return isSuspended || (!!alarms[0] && !isStuck);
+  return isSuspended || (!!alarm && !isStuck);
 }
 
 /** Without arguments it uses native AES. */
 export function createHost(cipher?: Cipher, blockMs?: number): Host {
-  const own = lane(0);
   return {
-    setAlarm: own.setAlarm,
-    listen: own.listen,
+    setAlarm: (atMs, action) => {
+      if (alarm) clearTimeout(alarm);
+      due = action;
+      // A delay that is past counts as the shortest.
+      alarm = setTimeout(fire, atMs - seconds() * 1000);
+    },
+    listen,
     nowMs: () => seconds() * 1000,
     send: radio.send,
+    repeat: radio.repeat,
     counters,
     cipher: cipher || nativeCipher,
     blockMs: blockMs || NATIVE_BLOCK_MS,
     settings,
     keyFile,
     randomWord: () => E.hwRand(),
-    crc32: (bytes) => E.CRC32(bytes),
-    batteryPercent: () => Math.max(0, Math.min((NRF.getBattery() - EMPTY_VOLTS) * PERCENT_PER_VOLT, 100)) | 0,
+    batteryPercent,
+    setBurstMs: (burstMs) => (radio.burstMs = burstMs),
     hasOverflowed: () => E.getErrorFlags().includes('FIFO_FULL'),
     show,
-    newLane: () => lane(1),
+    enterService: () => global.mvService(),
   };
 }

@@ -22,7 +22,7 @@ export function boot(host: Host, roleFor: (host: Host) => Role, checkSensor?: ()
     global.mvStage(host, {
       setAlarm: StagedPart.SetAlarm,
       listen: StagedPart.Listen,
-      newLane: StagedPart.NewLane,
+      repeat: StagedPart.Repeat,
       nowMs: StagedPart.NowMs,
       send: StagedPart.Send,
       counters: StagedPart.Counters,

@@ -2,7 +2,8 @@
 //
 // The SoftDevice does not cut a scan window short for an advert, and a burst would be over before the window is.
 // So the scanner is off for as long as there is anything to send.
-import { COMPANY_ID } from '../shared/advert.js';
+import { ADVERT_HEADER_BYTES, COMPANY_ID } from '../shared/advert.js';
+import { COPY_AT } from '../shared/mesh/slots.js';
 
 /** The first event may begin as late as 13 ms after the start, and takes under 2. */
 const ADVERTISING_MS = 15;
@@ -19,8 +20,10 @@ const ADVERTISING: AdvertisingOptions = { interval: 100, connectable: false, sca
 export interface Radio {
   /** Whole adverts. The first is on the air. */
   outbox: Uint8Array[];
-  /** One advertising event: now, or after the frames that are waiting. Returns how many those are. */
-  send(frame: Uint8Array): number;
+  /** One advertising event: now, or after the frames that are waiting. */
+  send(frame: Uint8Array): void;
+  /** As `Host.repeat`. */
+  repeat(frame: Uint8Array, copies: number, stepMs: number, increment: number): void;
   setListening(isOn: boolean): void;
   /** How long the advertiser runs for one frame. */
   burstMs: number;
@@ -28,6 +31,11 @@ export interface Radio {
   scanning: ScanOptions;
   /** Forgets every frame. The one on the air stays there for `isAdvertisingOn`, as a connection would end with it. */
   stopSending(isAdvertisingOn?: boolean): void;
+}
+
+/** What `advertFor` makes, in a third of the time. */
+function advertOf(frame: Uint8Array): Uint8Array {
+  return E.toUint8Array([frame.length + 3, 0xff, COMPANY_ID & 0xff, COMPANY_ID >> 8], frame);
 }
 
 /** `onScan` is told each time that the receiver goes on or off. */
@@ -69,14 +77,24 @@ export function createRadio(
   const radio: Radio = {
     burstMs: ADVERTISING_MS,
     send: (frame) => {
-      // What `advertFor` makes, in a third of the time.
-      const waiting =
-        outbox.push(E.toUint8Array([frame.length + 3, 0xff, COMPANY_ID & 0xff, COMPANY_ID >> 8], frame)) - 1;
-      if (waiting) return waiting;
+      if (outbox.push(advertOf(frame)) > 1) return;
       burstTimer = STARTING;
       if (isScanning) setListening(true);
       startBurst();
-      return 0;
+    },
+    // Each new advert restarts the advertiser, so a copy takes one timer and one call.
+    repeat: (frame, copies, stepMs, increment) => {
+      const advert = advertOf(frame);
+      if (burstTimer > 0) clearTimeout(burstTimer);
+      outbox.splice(0, outbox.length, advert);
+      NRF.setAdvertising(advert, ADVERTISING);
+      NRF.wake();
+      burstTimer = setInterval(() => {
+        advert[ADVERT_HEADER_BYTES + COPY_AT] += increment;
+        if (--copies) return NRF.setAdvertising(advert, ADVERTISING);
+        clearTimeout(burstTimer);
+        endBurst();
+      }, stepMs);
     },
     setListening,
     scanning,

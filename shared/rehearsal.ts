@@ -1,16 +1,15 @@
 // The self-test's dialogue, as the station records it and a board plays it.
 //
-// A tape is a list of events. One byte below `LANES` fires that lane's alarm. Any other is the length of a frame
+// A tape is a list of events. A byte of 0 fires the alarm. Any other is the length of a frame
 // that is heard, and is followed by three bytes of time in milliseconds and by the frame.
 
-export const LANES = 2;
 export const TIME_BYTES = 3;
 
 /** What a rehearsal replaces. A bundle's own names for these are minified, so it tells them by number. */
 export enum StagedPart {
   SetAlarm,
   Listen,
-  NewLane,
+  Repeat,
   NowMs,
   Send,
   Counters,

@@ -1,7 +1,7 @@
 // What the flasher stores on a board beside its bundle: who it is. All else comes in its timetable.
 // The settings file is JSON, so the bundler keeps every property name that is declared in this file.
 
-export const SETTINGS_FORMAT = 2;
+export const SETTINGS_FORMAT = 3;
 export const CODE_FILE = '.bootcde';
 export const SETTINGS_FILE = 'mv.json';
 export const KEYS_FILE = 'mv.keys';

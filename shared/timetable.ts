@@ -15,50 +15,25 @@ export interface Timetable {
   /** When the first copy of its cue leaves the station, and the time from one copy to the next. */
   cueAtMs: number;
   cueStepMs: number;
-  /** When the last copy that it waits for has come, were nothing held up; how long second copies add; and the most that forwarders do. */
+  /** When the last copy has come. */
   cueEndMs: number;
-  secondCuesMs: number;
-  longestLagMs: number;
-  /** Epochs that it works on its own clock before it counts the station as lost. */
-  coastedEpochs: number;
   reportAtMs: number;
-  /** Between its own frames, for the sake of forwarders. 0 in a zone that needs none. */
-  frameGapMs: number;
-  /** When calls begin, and forwarders search if they do. When all must call, its slot is this much later. */
+  /** When calls begin. When all must call, its slot is this much later. */
   callsAtMs: number;
   callSlotAtMs: number;
-  /** How long it waits for the answer to a call, and at most before the next. */
+  /** How long it waits for the answer to a call. */
   callListenMs: number;
-  callRetryMs: number;
-  /** What its probes say, and when they go out in a survey. */
-  number: number;
-  probesAtMs: number[];
-}
-
-/** For fusion nodes and relays. */
-export interface ForwardingTimes {
-  networkIds: number[];
-  boardCount: number;
+  burstMs: number;
+  /** 0 if the station cues it. Otherwise it is reached through trees, whose sessions come round this often. */
+  beatMs: number;
+  /** No board of a tree has a higher rank. */
+  deepestRank: number;
+  /** When a survey begins, the slot in which it probes, and how many slots from the first it listens to. */
   surveyAtMs: number;
-  surveyEndMs: number;
-  searchAtMs: number;
-  /** The station is never silent for this long in a vote. */
-  quietMs: number;
-  /** `Duty.Count` times for each zone that it may serve: its own, or for a relay the relays' own and then all. */
-  duties: number[];
-}
-
-export enum Duty {
-  NetworkId,
-  CuesAt,
-  CuesEnd,
-  ReportsAt,
-  ReportsEnd,
-  VoteAt,
-  /** From then on the station speaks, until the vote is over. */
-  CheckAt,
-  VoteEnd,
-  Count,
+  probeSlot: number;
+  heardProbes: number;
+  /** What it may spend, in µA on average, and then `PlaceField.Count` numbers for each place that it starts with. */
+  places: number[];
 }
 
 /** For sensors and fusion nodes. A pass is one turn of all sensors for one group. */
@@ -115,6 +90,8 @@ export interface FusionTimes {
   /** Between the answers to one order. */
   replySlotMs: number;
   votingEndMs: number;
+  /** The station is never silent for this long in a vote. */
+  quietMs: number;
   /** The listening in polls that each epoch earns it. */
   allowanceMs: number;
   /** Empty, but for an experiment's rogue: the map of its accomplices, Pf in thousandths, and the step between forgeries. */
@@ -128,7 +105,7 @@ export interface Reader {
   at: number;
 }
 
-function next(reader: Reader): number {
+export function readNumber(reader: Reader): number {
   let value = 0;
   for (let weight = 1; ; weight *= 0x80) {
     const byte = reader.bytes[reader.at++];
@@ -137,88 +114,77 @@ function next(reader: Reader): number {
   }
 }
 
-function list(reader: Reader): number[] {
+export function readList(reader: Reader): number[] {
   const values: number[] = [];
-  for (let count = next(reader); count > 0; count--) values.push(next(reader));
+  for (let count = readNumber(reader); count > 0; count--) values.push(readNumber(reader));
   return values;
 }
 
 export function readTimetable(reader: Reader): Timetable {
   return {
-    zone: next(reader),
-    address: next(reader),
-    periodMs: next(reader),
-    epochStep: next(reader),
-    cueGroup: next(reader),
-    cueSlot: next(reader),
-    cueAtMs: next(reader),
-    cueStepMs: next(reader),
-    cueEndMs: next(reader),
-    secondCuesMs: next(reader),
-    longestLagMs: next(reader),
-    coastedEpochs: next(reader),
-    reportAtMs: next(reader),
-    frameGapMs: next(reader),
-    callsAtMs: next(reader),
-    callSlotAtMs: next(reader),
-    callListenMs: next(reader),
-    callRetryMs: next(reader),
-    number: next(reader),
-    probesAtMs: list(reader),
-  };
-}
-
-export function readForwardingTimes(reader: Reader): ForwardingTimes {
-  return {
-    networkIds: list(reader),
-    boardCount: next(reader),
-    surveyAtMs: next(reader),
-    surveyEndMs: next(reader),
-    searchAtMs: next(reader),
-    quietMs: next(reader),
-    duties: list(reader),
+    zone: readNumber(reader),
+    address: readNumber(reader),
+    periodMs: readNumber(reader),
+    epochStep: readNumber(reader),
+    cueGroup: readNumber(reader),
+    cueSlot: readNumber(reader),
+    cueAtMs: readNumber(reader),
+    cueStepMs: readNumber(reader),
+    cueEndMs: readNumber(reader),
+    reportAtMs: readNumber(reader),
+    callsAtMs: readNumber(reader),
+    callSlotAtMs: readNumber(reader),
+    callListenMs: readNumber(reader),
+    burstMs: readNumber(reader),
+    beatMs: readNumber(reader),
+    deepestRank: readNumber(reader),
+    surveyAtMs: readNumber(reader),
+    probeSlot: readNumber(reader),
+    heardProbes: readNumber(reader),
+    places: readList(reader),
   };
 }
 
 export function readSensingTimes(reader: Reader): SensingTimes {
   return {
-    lastPassAtMs: next(reader),
-    passStepMs: next(reader),
-    passes: list(reader),
-    keyRuns: list(reader),
+    lastPassAtMs: readNumber(reader),
+    passStepMs: readNumber(reader),
+    passes: readList(reader),
+    keyRuns: readList(reader),
   };
 }
 
 export function readSensorTimes(reader: Reader): SensorTimes {
-  return { groupStepMs: next(reader), thresholds: list(reader) };
+  return { groupStepMs: readNumber(reader), thresholds: readList(reader) };
 }
 
 export function readFusionTimes(reader: Reader): FusionTimes {
   return {
-    passMs: next(reader),
-    alwaysHops: next(reader),
-    revokedSensors: list(reader),
-    minSensors: next(reader),
-    enoughSensors: next(reader),
-    rule: next(reader),
-    quorum: next(reader),
-    tolerance: next(reader),
-    scheme: next(reader),
-    silent: next(reader),
-    macBits: next(reader),
-    guardMs: next(reader),
-    resultAtMs: list(reader),
-    votesAtMs: list(reader),
-    checkAtMs: list(reader),
-    resultCopies: list(reader),
-    voteCopies: list(reader),
-    resultStepMs: next(reader),
-    turnMs: next(reader),
-    voteStepMs: next(reader),
-    replySlotMs: next(reader),
-    votingEndMs: next(reader),
-    allowanceMs: next(reader),
-    staging: list(reader),
+    passMs: readNumber(reader),
+    alwaysHops: readNumber(reader),
+    revokedSensors: readList(reader),
+    minSensors: readNumber(reader),
+    enoughSensors: readNumber(reader),
+    rule: readNumber(reader),
+    quorum: readNumber(reader),
+    tolerance: readNumber(reader),
+    scheme: readNumber(reader),
+    silent: readNumber(reader),
+    macBits: readNumber(reader),
+    guardMs: readNumber(reader),
+    resultAtMs: readList(reader),
+    votesAtMs: readList(reader),
+    checkAtMs: readList(reader),
+    resultCopies: readList(reader),
+    voteCopies: readList(reader),
+    resultStepMs: readNumber(reader),
+    turnMs: readNumber(reader),
+    voteStepMs: readNumber(reader),
+    replySlotMs: readNumber(reader),
+    votingEndMs: readNumber(reader),
+    quietMs: readNumber(reader),
+    allowanceMs: readNumber(reader),
+    staging: readList(reader),
   };
 }
 
@@ -227,21 +193,21 @@ function leb128(value: number): number[] {
   return value < 0x80 ? [value] : [0x80 + (value % 0x80)].concat(leb128(Math.floor(value / 0x80)));
 }
 
-/** The bytes that `read` makes `section` of. The reader alone fixes the order, so the two cannot differ. */
-export function writeSection<Section extends object>(
-  read: (reader: Reader) => Section,
-  section: Section,
-): number[] {
+/** The bytes that `readNumber` and `readList` make these of, in turn. */
+export function writeFields(fields: (number | number[])[]): number[] {
   const bytes: number[] = [];
-  for (const name in read({ bytes: new Uint8Array(0), at: 0 })) {
-    const value = section[name] as number | number[];
+  for (const value of fields) {
     const numbers = typeof value === 'number' ? [value] : [value.length].concat(value);
     numbers.forEach((number) => leb128(number).forEach((byte) => bytes.push(byte)));
   }
   return bytes;
 }
 
-/** How long forwarders listen for lost boards, for the code of 1 to 7 in a cue. */
-export function searchMs(code: number): number {
-  return 2000 << code;
+/** The bytes that `read` makes `section` of. The reader alone fixes the order, so the two cannot differ. */
+export function writeSection<Section extends object>(
+  read: (reader: Reader) => Section,
+  section: Section,
+): number[] {
+  const names = Object.keys(read({ bytes: new Uint8Array(0), at: 0 })) as (keyof Section)[];
+  return writeFields(names.map((name) => section[name] as number | number[]));
 }

@@ -2,11 +2,10 @@
 //
 // The node gets virtual time and throw-away keys. Every call to its hardware is still made, and every handler runs
 // from a real alarm, one call deeper in the stack than in service.
-import type { Lane, Listener } from '../../shared/node/host.js';
+import type { Host, Listener } from '../../shared/node/host.js';
 import {
   EXHAUSTED,
   fold,
-  LANES,
   STAGED_BATTERY_PERCENT,
   STAGED_DELAY_MS,
   STAGED_READING,
@@ -23,11 +22,10 @@ type Action = () => void;
 function ignore(): void {}
 
 export function setStage(settings: object, keyFile: string): void {
-  const names: string[] = [];
-  const alarmsMs = [0, 0];
-  const actions: Action[] = [];
-  const listeners: (Listener | undefined)[] = [];
-  let setRealAlarm: Lane['setAlarm'];
+  let alarmMs = 0;
+  let due: Action;
+  let listener: Listener | undefined;
+  let setRealAlarm: Host['setAlarm'];
   let tape: Uint8Array;
   let at = 0;
   let nowMs = 0;
@@ -47,16 +45,15 @@ export function setStage(settings: object, keyFile: string): void {
         measured();
         measured = undefined;
         isMeasuring = false;
-      } else if (frameBytes < LANES) {
+      } else if (!frameBytes) {
         at++;
-        nowMs = Math.max(nowMs, alarmsMs[frameBytes]);
-        actions[frameBytes]();
+        nowMs = Math.max(nowMs, alarmMs);
+        due();
       } else {
         nowMs = (tape[at + 1] << 16) | (tape[at + 2] << 8) | tape[at + 3];
         at += 1 + TIME_BYTES + frameBytes;
         const frame = new Uint8Array(tape.subarray(at - frameBytes, at));
-        if (listeners[1]) listeners[1](frame, STAGED_RSSI_DBM);
-        if (listeners[0]) listeners[0](frame, STAGED_RSSI_DBM);
+        if (listener) listener(frame, STAGED_RSSI_DBM);
       }
     } catch (error) {
       fault = '' + error;
@@ -65,35 +62,32 @@ export function setStage(settings: object, keyFile: string): void {
     if (!fault && !isMeasuring && at < tape.length) setRealAlarm(0, step);
   }
 
-  function stageLane(lane: Parts, index: number): Parts {
-    const listen = lane[names[StagedPart.Listen]] as Lane['listen'];
-    lane[names[StagedPart.SetAlarm]] = (atMs: number, action: Action): void => {
-      checksum = fold(checksum, wholeMs(atMs));
-      alarmsMs[index] = atMs;
-      actions[index] = action;
-    };
-    lane[names[StagedPart.Listen]] = (listener?: Listener, windowMs?: number, hops?: boolean): void => {
-      checksum = fold(checksum, listener ? 1 : 0);
-      listeners[index] = listener;
-      listen(listener && ignore, windowMs, hops);
-    };
-    return lane;
-  }
-
-  function standIn(part: StagedPart, real: (argument?: unknown) => unknown): unknown {
+  function standIn(
+    part: StagedPart,
+    real: (one?: unknown, two?: unknown, three?: unknown, four?: unknown) => unknown,
+  ): unknown {
     switch (part) {
       case StagedPart.SetAlarm:
-        return (setRealAlarm = real);
-      case StagedPart.NewLane:
-        return () => stageLane(real() as Parts, 1);
+        setRealAlarm = real;
+        return (atMs: number, action: Action) => {
+          checksum = fold(checksum, wholeMs(atMs));
+          alarmMs = atMs;
+          due = action;
+        };
+      case StagedPart.Listen:
+        return (next?: Listener, windowMs?: number, hops?: boolean) => {
+          checksum = fold(checksum, next ? 1 : 0);
+          listener = next;
+          real(next && ignore, windowMs, hops);
+        };
       case StagedPart.NowMs:
         return () => nowMs;
       case StagedPart.Send:
-        return (frame: Uint8Array) => {
+      case StagedPart.Repeat:
+        return (frame: Uint8Array, _copies?: number, stepMs?: number) => {
           checksum = fold(checksum, E.CRC32(frame));
           // What goes on the air is zeros, which no network takes for a frame.
-          real(new Uint8Array(frame.length));
-          return 0;
+          real(new Uint8Array(frame.length), 2, stepMs, 0);
         };
       case StagedPart.Counters:
         // A copy, to which the board adds none of its real time.
@@ -132,11 +126,7 @@ export function setStage(settings: object, keyFile: string): void {
 
   global.mvStage = (owner, numbers) => {
     const parts = owner as Parts;
-    for (const name in numbers) {
-      names[numbers[name]] = name;
-      parts[name] = standIn(numbers[name], parts[name] as never);
-    }
-    if (names[StagedPart.Listen] in numbers) stageLane(parts, 0);
+    for (const name in numbers) parts[name] = standIn(numbers[name], parts[name] as never);
   };
 
   global.mvPlay = (events) => {

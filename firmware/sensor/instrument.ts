@@ -1,5 +1,5 @@
 // The sensor as the node and the self-test see it: it gives a number, or as text the reason why not.
-import type { Lane } from '../../shared/node/host.js';
+import type { Host } from '../../shared/node/host.js';
 import type { Instrument } from '../../shared/node/sensor.js';
 import { StagedPart } from '../../shared/rehearsal.js';
 import type { SensorSettings } from '../../shared/settings.js';
@@ -43,7 +43,7 @@ export function checkSensor(): string | null {
 }
 
 /** A script gets its whole time limit, as only then is it known to have answered once. The node sleeps meanwhile. */
-export function createInstrument(setAlarm: Lane['setAlarm']): Instrument {
+export function createInstrument(setAlarm: Host['setAlarm']): Instrument {
   const instrument: Instrument = {
     sensingMs: SENSING_MS + (timeLimitMs || 0),
     measure: (done) => {

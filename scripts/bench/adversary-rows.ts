@@ -1,7 +1,7 @@
 // The `mixed` attack at length. Most networks are small, as those cost least to run and have the least to spare.
 import { SCHEME_NAMES } from '../../shared/schemes/start-election.js';
 import { type Deployment, defaultDeployment, zonesOf } from '../../station/deployment/deployment.js';
-import { ACCUSATIONS } from '../../station/epoch/member.js';
+import { ACCUSATIONS } from '../../station/health/member.js';
 import type { VirtualNetwork } from '../../station/sim/network.js';
 import { type SimulationOptions, simulate } from '../../station/sim/simulate.js';
 import { chainSite, randomSite } from '../../station/sim/sites.js';

@@ -1,5 +1,14 @@
 // Decodes a frame of any type. This file and what it imports also compile to Lua.
 import { MAX_FRAME_BYTES } from '../advert.js';
+import {
+  COPY_AT,
+  HOP_FRAME_BYTES,
+  HOP_TAG_AT,
+  InviteField,
+  JoinField,
+  PAYLOAD_AT,
+  SENDER_AT,
+} from '../mesh/slots.js';
 import { type Bytes, countBits, readInt24, readUint16, readUint32 } from './bytes.js';
 import {
   decodeCall,
@@ -174,6 +183,11 @@ function thirdPage(bytes: Bytes): Frame | undefined {
   return addressed(bytes, REPORT_BODY_BYTES, bytes[3] % 2 === 1 ? { value: readInt24(bytes, 4) } : {});
 }
 
+/** A frame of a tree. Its address is its sender's, or in a join the inviter's. */
+function repeated(bytes: Bytes, bodyBytes: number, isWhole: boolean): Frame | undefined {
+  return frameOf(bytes, bodyBytes, isWhole ? { copy: bytes[COPY_AT], address: bytes[SENDER_AT] } : undefined);
+}
+
 /** Undefined for another version, an unknown type or a wrong length. Nothing here is authenticated. */
 export function decodeFrame(bytes: Bytes): Frame | undefined {
   if (bytes.length <= HEADER_BYTES || bytes.length > MAX_FRAME_BYTES) return undefined;
@@ -217,6 +231,16 @@ export function decodeFrame(bytes: Bytes): Frame | undefined {
     case FrameType.Sample:
     case FrameType.Links:
       return thirdPage(bytes);
+    case FrameType.Hop:
+    case FrameType.HopMore:
+    case FrameType.HopGap:
+      return repeated(bytes, HOP_TAG_AT, bytes.length === HOP_FRAME_BYTES);
+    case FrameType.Invite:
+      return repeated(bytes, bytes.length, bytes.length > InviteField.Wanted);
+    case FrameType.Join:
+      return repeated(bytes, PAYLOAD_AT + JoinField.Tag, bytes.length === PAYLOAD_AT + JoinField.Copies);
+    case FrameType.Beacon:
+      return frameOf(bytes, 5, bytes.length === 7 ? { number: bytes[3] } : undefined);
     case FrameType.Probe:
       return frameOf(bytes, 4, bytes.length === 4 ? { number: bytes[2] } : undefined);
     default:

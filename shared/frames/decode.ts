@@ -6,9 +6,6 @@ import {
   CALL_BODY_BYTES,
   type CallFields,
   DELAY_STEP_MS,
-  type HeardLink,
-  LINKS_PER_PAGE,
-  STRONGEST_RSSI_DBM,
   WELCOME_BODY_BYTES,
   type WelcomeFields,
   FrameType,
@@ -123,19 +120,4 @@ export function decodeWelcome(frame: Bytes): WelcomeFields | undefined {
     pageCount: frame[16],
     searchSeconds: frame[17],
   };
-}
-
-/** The entries of a whole links page. Bytes 3 and 4 are the first and last number that it covers. */
-export function decodeLinks(frame: Bytes): HeardLink[] {
-  const links: HeardLink[] = [];
-  for (let entry = 0; entry < LINKS_PER_PAGE; entry++) {
-    const quality = frame[6 + 2 * entry];
-    const link = {
-      number: frame[5 + 2 * entry],
-      count: quality >> 6,
-      rssiDbm: STRONGEST_RSSI_DBM - (quality & 0x3f),
-    };
-    if (link.count > 0) links.push(link);
-  }
-  return links;
 }

@@ -40,10 +40,19 @@ export enum FrameType {
   Rest,
   /** An abstention that says why. */
   Excuse,
-  // The third page of a sensor's report, and of any other board's.
+  /** The third page of a report. */
   Sample,
+  // How boards of settings format 2 measured links.
   Links,
   Probe,
+  // Version 2. One hop of a message or an answer: its last frame, one before that, or word that a child's did not come.
+  Hop = 0x40,
+  HopMore,
+  HopGap,
+  // How a board out of the station's range joins, and how links are measured.
+  Invite = 0x44,
+  Join,
+  Beacon,
 }
 
 export const HEADER_BYTES = 3;
@@ -104,7 +113,7 @@ export const RELAY_CUE_PART_BYTES = 3;
 export enum CueNews {
   /** 0 to 3: how bad the air is, and so how many copies are sent. */
   Caution = 0x03,
-  /** 0 for none, or how long forwarders listen for lost boards: see `searchMs`. */
+  /** Unless 0, fusion nodes attend a tree's session after the vote. Boards of settings format 2 stay awake for calls. */
   Search = 0x1c,
   Survey = 0x20,
   /** Somebody who is cued with it reports, so forwarders stay for that. */
@@ -125,25 +134,17 @@ export enum CuePart {
   Turn = 0x1f,
   Report = 0x20,
   Call = 0x40,
-  Forward = 0x80,
+  /** Enter service mode after this epoch. */
+  Service = 0x80,
 }
 export const SECOND_CUES_FROM_CAUTION = 2;
 
-/** A relay has no turn. There it is told that somebody reports in a zone that it serves. */
-export const ZONES_REPORT = 1;
-
-/** Where there are forwarders the top bit of a turn tells a fusion node that no vote needs it to forward. */
-export const FOR_SENSORS_ONLY = 0x10;
 export const SENDER_TURN = 1;
 export const FIRST_WITNESS_TURN = 2;
 
 export const EXCUSE_BODY_BYTES = 17;
-export const LINKS_PER_PAGE = 8;
 
-/** A probe's fourth byte. A board never hears itself, so it lists the station under its own number. */
-export const STATION_PROBE = 1;
-
-/** The weakest of a links page's 64 steps of signal is 63 dB below this. */
+/** A survey counts a signal's weakness from this. */
 export const STRONGEST_RSSI_DBM = -40;
 
 /** In a report's boot field: the board has served an earlier session since it booted. */
@@ -228,12 +229,4 @@ export interface WelcomeFields {
   pageCount: number;
   /** How long a board that can forward stays awake for others who are lost. */
   searchSeconds: number;
-}
-
-export interface HeardLink {
-  /** As in that board's probes. */
-  number: number;
-  /** Probes heard, 1 to 3. */
-  count: number;
-  rssiDbm: number;
 }

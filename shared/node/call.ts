@@ -18,15 +18,12 @@ import {
   WELCOME_BODY_BYTES,
   type WelcomeFields,
 } from '../frames/types.js';
-import type { Host } from './host.js';
+import { type Host, isSlow } from './host.js';
 
 const MAX_BAD_TAGS = 8;
 
 /** From asking for a burst to its packet, on average. */
 const FLIGHT_MS = 7;
-
-/** A board that hears its own call passed on waits for an answer from the far end of a site. */
-const FORWARDED_ANSWER_MS = 700;
 
 /** For each page that is still due, and one more. */
 const PAGE_WAIT_MS = 70;
@@ -49,21 +46,19 @@ export interface Answer {
   fetch?: Fetch;
   /** Whether it is any nearer to a timetable. */
   isPromising: boolean;
-  /** So a forwarder is awake, and another call may do better. */
-  wasPassedOn?: boolean;
 }
 
 export function call(
   host: Host,
   had: Fetch | undefined,
   listenMs: number,
-  mayBeForwarded: boolean,
   done: (answer: Answer) => void,
 ): void {
   const settings = host.settings;
   const key = stationKeyIn(host.keyFile);
   const keysPrint = keysPrintIn(host.keyFile);
-  const nonce = uint32(host.randomWord()).concat(uint32(host.randomWord()));
+  // Its last bit tells the station how long the board takes to pass a frame on.
+  const nonce = uint32(host.randomWord()).concat(uint32((host.randomWord() << 1) | +isSlow(host)));
   const answer: Answer = { sentAtMs: 0, tookMs: 0, fetch: had, isPromising: false };
   let firstPage = had ? Math.max(had.have.indexOf(0), 0) : 0;
   let badTags = 0;
@@ -87,9 +82,10 @@ export function call(
   };
 
   const takeWelcome = (welcome: WelcomeFields): void => {
+    if (!welcome.pageCount) return;
     answer.welcome = welcome;
     answer.tookMs = host.nowMs() - answer.sentAtMs;
-    if (!had || had.session !== welcome.session) {
+    if (!had || had.session !== welcome.session || had.have.length !== welcome.pageCount) {
       const bytes = new Uint8Array(welcome.pageCount * PAGE_BYTES);
       answer.fetch = { session: welcome.session, bytes, have: new Uint8Array(welcome.pageCount) };
       answer.isPromising = true;
@@ -99,7 +95,11 @@ export function call(
   };
 
   const onFrame = (frame: Uint8Array): void => {
-    if (frame[0] < FrameType.Call || frame[0] > FrameType.Page || readUint16(frame, 2) !== settings.boardId)
+    if (
+      frame[0] < FrameType.Welcome ||
+      frame[0] > FrameType.Page ||
+      readUint16(frame, 2) !== settings.boardId
+    )
       return;
     const fetch = answer.fetch!;
     const page = frame[NAMED_BYTES];
@@ -107,7 +107,8 @@ export function call(
     if (answer.welcome) {
       if (frame[0] !== FrameType.Page || frame.length !== PAGE_BODY_BYTES + PAGE_TAG_BYTES) return;
       if (fetch.have[page] !== 0) return;
-      const binding = epochBinding(fetch.session, keysPrint);
+      // The count is in every page's tag, so a guessed welcome cannot cut a timetable short.
+      const binding = epochBinding(fetch.session, keysPrint).concat(fetch.have.length);
       isForged = !endsInTag(host.cipher, key, frame, PAGE_BODY_BYTES, binding);
       if (!isForged) {
         const wrapped = frame.subarray(NAMED_BYTES + 1);
@@ -124,9 +125,6 @@ export function call(
         answer.isPromising = true;
         awaitPagesFrom(page + 1);
       }
-    } else if (frame[0] === FrameType.Call && mayBeForwarded) {
-      answer.wasPassedOn = true;
-      host.setAlarm(answer.sentAtMs + listenMs + FORWARDED_ANSWER_MS, finish);
     } else if (frame[0] === FrameType.Welcome && frame.length === WELCOME_BODY_BYTES + SHORT_TAG_BYTES) {
       isForged = !endsInTag(host.cipher, key, frame, WELCOME_BODY_BYTES, nonce);
       if (!isForged) takeWelcome(decodeWelcome(frame)!);

@@ -1,13 +1,14 @@
 // Everything a board counts, from its boot. Reports carry the low bits, and the station takes differences.
 import type { HealthFields, TallyFields } from '../frames/types.js';
 
-export type Counters = TallyFields & HealthFields;
+export type Counters = TallyFields & HealthFields & { forwardedFrames: number };
 
 export function createCounters(): Counters {
   // A board finds a property by walking the object, so the busiest come first.
   return {
     cpuMs: 0,
     listenMs: 0,
+    forwardedFrames: 0,
     frames: 0,
     frameBytes: 0,
     results: 0,

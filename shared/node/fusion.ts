@@ -1,22 +1,32 @@
-// A fusion node: gather, take its turn, and attend. It forwards for its own zone when its cue says so.
+// A fusion node: gather, take its turn, and obey the station's orders.
 import { stationKeyIn } from '../crypto/key-file.js';
 import type { FusedResult } from '../crypto/seal.js';
-import { CueNews, CuePart, FOR_SENSORS_ONLY } from '../frames/types.js';
-import { Duty, readForwardingTimes, readFusionTimes, readSensingTimes } from '../timetable.js';
+import { CuePart, FrameType, HEADER_BYTES } from '../frames/types.js';
+import { readFusionTimes, readSensingTimes } from '../timetable.js';
 import { attend } from './attend.js';
 import type { ConductFor } from './conduct.js';
-import { searchIfAsked, searchSpan, serve, spanOf } from './duties.js';
-import { type Forwarder, createForwarder } from './forwarder.js';
 import { gather, sensorsOf } from './gather.js';
 import type { Host } from './host.js';
 import { pairKeys } from './pair-keys.js';
-import type { Ballot } from './replies.js';
+import { type Ballot, obey, overhear } from './replies.js';
 import type { Role } from './role.js';
-import { type Survey, linksPages, survey } from './survey.js';
 import { takeTurn } from './turn.js';
 
 /** A long vote spends what short ones saved, up to this many epochs' allowance. */
 const SAVED_EPOCHS = 12;
+
+/** For a tree: each frame after its length. An excuse is cut after its last byte that is not 0, and its tag follows. */
+function packed(frames: Uint8Array[]): number[] {
+  const bytes: number[] = [];
+  for (const frame of frames) {
+    let end = frame.length;
+    const tagAt = frame[0] === FrameType.Excuse ? end - 5 : end;
+    for (end = tagAt; tagAt < frame.length && end > HEADER_BYTES && !frame[end - 1];) end--;
+    bytes.push(end + frame.length - tagAt);
+    frame.forEach((byte, at) => (at < end || at >= tagAt) && bytes.push(byte));
+  }
+  return bytes;
+}
 
 /** `onFused` is told what the node itself made of each epoch. */
 export function fusionRole(
@@ -27,7 +37,6 @@ export function fusionRole(
   return {
     callsPerEpoch: 2,
     takeUp: (timetable, reader, groupKey) => {
-      const forwarding = readForwardingTimes(reader);
       const sensing = readSensingTimes(reader);
       const times = readFusionTimes(reader);
       const sensors = sensorsOf(
@@ -36,63 +45,53 @@ export function fusionRole(
         times,
       );
       let creditMs = Infinity;
-      let lastSurvey: Survey | undefined;
-      /** Only while it has work, as it takes a twentieth of the memory. */
-      let forwarder: Forwarder | undefined;
-      const awake = (): Forwarder =>
-        (forwarder ??= createForwarder(host, forwarding.networkIds, timetable.address));
+      /** In a tree it is kept for the orders of later rounds. */
+      let kept: Ballot | undefined;
       return {
-        leadMs: forwarding.duties.length && timetable.cueAtMs - forwarding.duties[Duty.CuesAt],
-        prepare: (epoch, done) => {
-          if (epoch.part & CuePart.Forward && forwarding.duties.length)
-            awake().add(spanOf(forwarding, epoch, Duty.CuesAt));
-          else forwarder = undefined;
+        leadMs: 0,
+        prepare: (_epoch, done) => {
+          kept = undefined;
           done();
-        },
-        begin: (epoch, cue) => {
-          if (!(epoch.part & CuePart.Forward)) return;
-          if (forwarding.duties.length) {
-            if (!forwarder) awake().add(spanOf(forwarding, epoch, Duty.CuesAt));
-            if (cue) forwarder!.offer(cue);
-            if (epoch.news & CueNews.Reports) forwarder!.add(spanOf(forwarding, epoch, Duty.ReportsAt));
-            if (!(epoch.part & FOR_SENSORS_ONLY))
-              serve(host, forwarder!, forwarding, epoch, 0, timetable.zone);
-            epoch.part &= ~FOR_SENSORS_ONLY;
-          }
-          if (epoch.news & CueNews.Search) searchIfAsked(awake(), forwarding, epoch);
         },
         work: (epoch, done) =>
           gather(host, timetable.address, sensors, sensing, times, epoch, (result, excuse) => {
             const node = timetable.address;
-            const key = stationKeyIn(host.keyFile);
-            const conduct = conductFor(node, times);
-            const binding = epoch.binding;
             const ballot: Ballot = {
               host,
               times,
               node,
-              binding,
-              key,
+              binding: epoch.binding,
+              key: stationKeyIn(host.keyFile),
               result,
               excuse,
               groupKey,
-              conduct,
+              conduct: conductFor(node, times),
               said: [],
+              spoken: [],
+              obeyed: [],
               relayed: 0,
+              badTags: 0,
             };
             const check = (): void =>
-              attend(ballot, epoch, timetable, forwarding.quietMs, creditMs, (spentMs) => {
+              attend(ballot, epoch, timetable.zone, creditMs, (spentMs) => {
                 creditMs = Math.max(0, creditMs - spentMs);
                 done();
               });
-            onFused(binding, result);
+            onFused(epoch.binding, result);
             creditMs = Math.min(creditMs + times.allowanceMs, SAVED_EPOCHS * times.allowanceMs);
-            if (epoch.part & CuePart.Turn) takeTurn(ballot, epoch, check);
+            if (timetable.beatMs) kept = ballot;
+            if (epoch.part & CuePart.Turn) takeTurn(ballot, epoch, kept ? done : check);
+            else if (kept) done();
             else check();
           }),
-        thirdPages: (room) => linksPages(lastSurvey, room),
-        survey: (epoch, done) => (lastSurvey = survey(host, timetable, forwarding, epoch, done)),
-        searchNow: (forMs) => awake().add(searchSpan(host.nowMs(), forMs), true),
+        answer: (orders) => {
+          let frames = kept && !orders[0] ? kept.spoken : [];
+          // The baseline's chosen node is sent its witnesses' MACs with the order.
+          for (const order of kept ? orders : [])
+            if (order[0] === FrameType.Mac) overhear(kept!, order);
+            else frames = obey(kept!, order) || frames;
+          return packed(frames);
+        },
       };
     },
   };

@@ -6,14 +6,6 @@ import type { Counters } from './counters.js';
 /** Gets whatever bears our company ID, unchecked. */
 export type Listener = (frame: Uint8Array, rssiDbm: number) => void;
 
-/** A machine waits for one moment at a time, and listens in one way. The receiver is on while any lane listens. */
-export interface Lane {
-  /** Replaces the lane's alarm. Never calls `action` before it returns, which keeps a board's stack shallow. */
-  setAlarm(atMs: number, action: () => void): void;
-  /** With `windowMs` the receiver stays on one channel for that long, and then `hops` to the next or goes off. */
-  listen(listener?: Listener, windowMs?: number, hops?: boolean): void;
-}
-
 /** A scan window so short that chance decides the channel on which a frame is heard. */
 export const HOPPING_MS = 12;
 
@@ -23,10 +15,18 @@ export enum Signal {
   Fault,
 }
 
-export interface Host extends Lane {
+/** A node waits for one moment at a time, and listens in one way. */
+export interface Host {
+  /** Replaces the alarm. Never calls `action` before it returns, which keeps a board's stack shallow. */
+  setAlarm(atMs: number, action: () => void): void;
+  /** With `windowMs` the receiver stays on one channel for that long, and then `hops` to the next or goes off. */
+  listen(listener?: Listener, windowMs?: number, hops?: boolean): void;
   nowMs(): number;
-  /** One advertising event, after those that wait. Returns how many that is. It keeps a copy of the frame. */
-  send(frame: Uint8Array): number;
+  /** One advertising event, after those that wait. It keeps a copy of the frame. */
+  send(frame: Uint8Array): void;
+  /** One event now and in each further step, with the receiver off. Each adds `increment` to the frame's `COPY_AT`. */
+  repeat(frame: Uint8Array, copies: number, stepMs: number, increment: number): void;
+  setBurstMs(burstMs: number): void;
   /** The host adds the time that it listens and computes. */
   counters: Counters;
   cipher: Cipher;
@@ -35,13 +35,18 @@ export interface Host extends Lane {
   settings: BoardSettings;
   keyFile: Uint8Array;
   randomWord(): number;
-  crc32(bytes: Uint8Array): number;
+  /** Under the receiver's load, which is what browns a worn cell out. */
   batteryPercent(): number;
   /** Whether adverts were dropped unread since it was last asked. */
   hasOverflowed(): boolean;
   show(signal: Signal): void;
-  /** For forwarding, which goes on beside the node's own work. */
-  newLane(): Lane;
+  /** Ends the node's work, and lets its owner in over Bluetooth. */
+  enterService(): void;
+}
+
+/** Without native AES. */
+export function isSlow(host: Host): boolean {
+  return host.blockMs > 30;
 }
 
 export function randomBelow(host: Host, limit: number): number {

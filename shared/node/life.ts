@@ -1,52 +1,49 @@
 // A node's life. Each step sets an alarm or a listener for the next, and `state` names where it has got to.
 //
-//   Calling ─▶ Asleep ─▶ Preparing ─▶ AwaitingCue ─▶ Working ─▶ Asleep, or Calling if the cue failed or said so
-//      └─▶ Lost ─▶ Calling          after its timetable's `coastedEpochs` without the station
+//   Lost ─▶ Calling ─▶ Asleep ─▶ Working ─▶ Asleep
+//    ▲         │                    │ no cue, or one that says so
+//    └─────────┴────────────────────┴─▶ Calling; or in a tree, Lost between its beats
 import { epochBinding } from '../crypto/tags.js';
-import { readUint16 } from '../frames/bytes.js';
-import { CueNews, CuePart, PAGE_BYTES, VETERAN_BIT, type WelcomeFields } from '../frames/types.js';
+import { uint32 } from '../frames/bytes.js';
+import { CueNews, CuePart, PAGE_BYTES, VETERAN_BIT } from '../frames/types.js';
+import { Note, PROOF_WITHIN_BEATS } from '../mesh/slots.js';
 import { clockAt, doubtMore, errorAt, learnTime, newClock } from '../timekeeper.js';
-import { type Timetable, readTimetable } from '../timetable.js';
-import { type Answer, type Fetch, call } from './call.js';
-import { CUE_FLIGHT_MS, type HeardCue, awaitCue } from './cue.js';
-import { type Host, Signal, randomBelow } from './host.js';
-import { report } from './report.js';
-import { type Epoch, SOONEST_LAG, type Role, type Shift, lateness, localMs } from './role.js';
+import { type Reader, type Timetable, readList, readNumber, readTimetable } from '../timetable.js';
+import { spend, spentUc } from './budget.js';
+import type { Answer } from './call.js';
+import type { HeardCue } from './cue.js';
+import { cueOpensAtMs, runCuedEpoch } from './direct.js';
+import { type Host, Signal, isSlow, randomBelow } from './host.js';
+import { type Mesh, type MeshEvents, createMesh } from './mesh.js';
+import { type Epoch, type Role, type Shift, localMs } from './role.js';
+import { type Caller, type Search, callStation, searchOnce, startSearch } from './search.js';
+import type { Found } from './seek.js';
 
 export enum State {
   Calling,
   Lost,
   Asleep,
-  Preparing,
-  AwaitingCue,
   Working,
 }
+
+/** Epochs, or beats, that it works on its own clock before it gives its times up. A tree is harder to find again. */
+const COASTED_DIRECT = 2;
+const COASTED_IN_TREES = 36;
 
 /** Calls are saved up, so that someone who spoils the first few cannot make a node use them all in each epoch. */
 const MAX_SAVED_CALLS = 12;
 const SPARE_CALLS_PER_EPOCH = 0.25;
 const MAX_CALLS_IN_A_ROW = 8;
 
-/** Through forwarders most calls or their answers may be lost, and a change makes everybody call at once. */
-const MAX_SAVED_FORWARDED_CALLS = 60;
-
-/** Before its first timetable a board calls after a 200th of the time since its boot, within these bounds. */
-const SHORTEST_FIRST_WAIT_MS = 3000;
-const LONGEST_FIRST_WAIT_MS = 60000;
-const FIRST_LISTEN_MS = 130;
-
-/** For a station whose link is slow, one first call in 2 listens at least twice as long, and so on up to this. */
-const MOST_PATIENCE = 8;
-
-/** How far a cue's time can be out, for the advertising delay and for each millisecond that it was held up. */
-const CUE_NOISE_MS = 6;
-const NOISE_PER_LAG = 0.13;
-
-/** A forwarder passes a cue on before it reads its clock. */
-const FORWARDING_MS = 10;
-
-/** A node that calls on its own does so within this time of the start of a search. */
+/** A node that calls on its own does so within this time of the start of the calls. */
 const LONE_CALL_SPREAD_MS = 2500;
+
+/** A clock that may be further out is set by a call before the cue, which costs less than listening for that long. */
+const MOST_CUE_ERROR_MS = 250;
+const CALL_BEFORE_CUE_MS = 6000;
+
+/** A coin cell is rated for pulses of 2 s. */
+const WIDEST_GUARD_MS = 450;
 
 /** A board is told to wait a period and the answer's own time. A new plan, and `hil`, may take longer than a short one. */
 const LONGEST_ANSWER_MS = 3000;
@@ -56,232 +53,254 @@ const LONGEST_BENCH_LEAD_MS = 20000;
 /** For what every role does before its cue. */
 const PREPARING_MS = 30;
 
-/** From an alarm to a receiver that is on, and a margin. */
-const WAKING_MS = 9;
+/** Of the time that it is heard. */
+const RECOVERY = 0.1;
+
+/** Time for a look or a call. */
+const SEARCH_STEP_MS = 1500;
+
+/** Until the station gives it an allowance: four times what looking and calling take in the long run. */
+const FIRST_ALLOWANCE_UA = 300;
+const TIMES_WITHOUT_AES = 3;
+const SAVED_MS = 86400000;
 
 /** Returns a way to ask for its state. */
 export function live(host: Host, role: Role): () => State {
-  const clock = newClock();
+  const events: MeshEvents = { clock: newClock(), savedMs: SAVED_MS, onLetter };
+  const caller: Caller = { retryMs: 500 };
+  const budget = { earnedAtMs: -Infinity };
+  const epoch: Epoch = { startMs: 0, rate: 1, binding: [], news: 0, asks: 0, part: 0, errorMs: 0 };
+  let chargedUc = 0;
   let state = State.Lost;
   let timetable: Timetable;
   let shift: Shift | undefined;
+  let mesh: Mesh | undefined;
   let session = 0;
-  let fetch: Fetch | undefined;
-  /** The epoch that is under way or next. */
+  /** The epoch that is under way or next, and the beat in it. */
   let number = 0;
-  let epoch: Epoch;
-  let cueOpensAtMs = 0;
-  /** Epochs since the station last gave the time and wanted no call. */
+  let beat = 0;
+  /** Epochs or beats since the station last gave the time and wanted no call, and beats since its last letter. */
   let coasted = 0;
-  /** When it must call after this epoch's work, from the epoch's start. 0 if it need not. */
-  let callAtMs = 0;
-  let mostCalls = MAX_SAVED_CALLS;
+  let unproven = 0;
+  /** The time that it has lately been lost for. A board on a link that keeps fading must not search hard each time. */
+  let wearyMs = 0;
   let savedCalls = MAX_SAVED_CALLS;
-  let callsLeft = 0;
+  /** Set while it is lost. */
+  let search: Search | undefined = startSearch(host, 0, 0);
+  /** A letter with the timetable of a coming session. */
+  let coming: Uint8Array | undefined;
+  let isServiceDue = false;
 
-  function sleep(): void {
-    state = State.Asleep;
-    epoch.startMs = clockAt(clock, number, 0);
-    epoch.rate = clock.rate;
-    const cueAtMs = localMs(epoch, timetable.cueAtMs);
-    const errorMs = errorAt(clock, cueAtMs);
-    epoch.errorMs = errorMs;
-    cueOpensAtMs = cueAtMs + CUE_FLIGHT_MS + epoch.lagMs * SOONEST_LAG - errorMs - CUE_NOISE_MS - WAKING_MS;
-    host.setAlarm(cueOpensAtMs - shift!.leadMs - PREPARING_MS, prepare);
+  function onLetter(kind: Note, contents: Uint8Array): void {
+    unproven = 0;
+    if (kind === Note.Timetable) coming = contents;
+    if (kind === Note.Service) isServiceDue = true;
   }
 
-  function prepare(): void {
-    state = State.Preparing;
-    epoch.binding = epochBinding(session, number);
-    shift!.prepare(epoch, () => host.setAlarm(cueOpensAtMs, listenForCue));
+  /** All of a timetable takes effect at once, and with it the session that every tag covers. */
+  function takeUp(newSession: number, reader: Reader): void {
+    const head = new Uint8Array(reader.bytes.subarray(reader.at, reader.at + PAGE_BYTES));
+    if (shift) host.counters.boot |= VETERAN_BIT;
+    shift = mesh = coming = undefined;
+    reader.at += PAGE_BYTES;
+    timetable = readTimetable(reader);
+    shift = role.takeUp(timetable, reader, head);
+    // The role's closures would keep the bytes alive.
+    reader.bytes = host.keyFile;
+    session = newSession;
+    caller.listenMs = timetable.callListenMs;
+    savedCalls = MAX_SAVED_CALLS;
+    events.clock.periodMs = timetable.periodMs;
+    epoch.news = beat = unproven = 0;
+    host.setBurstMs(timetable.burstMs);
   }
 
-  function listenForCue(): void {
-    state = State.AwaitingCue;
-    const untilMs =
-      localMs(epoch, timetable.cueEndMs) + epoch.errorMs + lateness(epoch, timetable.secondCuesMs);
-    awaitCue(host, timetable, role.isRelay, epoch.binding, untilMs, work);
+  /** Made on first use: a board that the station cues itself seldom needs it, and it takes a tenth of the memory. */
+  function meshNow(): Mesh {
+    return (mesh ??= createMesh(host, timetable, shift!, uint32(session), events));
   }
 
-  function takeCue(cue: HeardCue, frame: Uint8Array): void {
-    // The delay has no tag, so the cue moves the clock by no more than the clock can have been out.
-    const noiseMs = CUE_NOISE_MS + cue.lagMs * NOISE_PER_LAG;
-    const dueAtMs = localMs(epoch, timetable.cueAtMs);
-    const atMs =
-      cue.atMs - (role.isRelay || (epoch.part & CuePart.Forward && timetable.frameGapMs) ? FORWARDING_MS : 0);
-    const reachMs = 2 * (epoch.errorMs + CUE_NOISE_MS) + timetable.frameGapMs;
-    learnTime(
-      clock,
-      number,
-      timetable.cueAtMs,
-      Math.max(dueAtMs - reachMs, Math.min(atMs, dueAtMs + reachMs)),
-      noiseMs,
-    );
-    epoch.startMs = clockAt(clock, number, 0);
-    epoch.rate = clock.rate;
-    epoch.news = frame[3];
-    epoch.asks = frame[4];
-    epoch.part = frame[cue.partAt];
-    epoch.lagMs = cue.lagMs;
-    epoch.slackMs = 0;
-    epoch.errorMs = 0;
-    if (role.isRelay) epoch.zones = readUint16(frame, cue.partAt + 1);
+  function advance(): void {
+    if (timetable.beatMs && ++beat < Math.floor(timetable.periodMs / timetable.beatMs)) return;
+    beat = 0;
+    number = (number + (timetable.beatMs ? 1 : timetable.epochStep)) >>> 0;
+    savedCalls = Math.min(savedCalls + role.callsPerEpoch + SPARE_CALLS_PER_EPOCH, MAX_SAVED_CALLS);
   }
 
-  function work(cue: HeardCue): void {
-    state = State.Working;
-    if (cue.frame) takeCue(cue, cue.frame);
-    else {
-      epoch.news &= CueNews.Caution;
-      epoch.part &= CuePart.Forward;
-      if (coasted) doubtMore(clock);
-      epoch.lagMs = 0;
-      epoch.slackMs = timetable.longestLagMs;
-    }
-    // When all must call, each has a slot. Forwarders wake only for a reason, so a lost cue or two is none to try them.
-    const isWanted = cue.frame ? epoch.part & CuePart.Call : cue.sawStranger;
-    if (isWanted && !coasted) callAtMs = timetable.callsAtMs + timetable.callSlotAtMs;
-    else callAtMs = !isWanted && (cue.frame || (timetable.frameGapMs && coasted < 2)) ? 0 : loneCallAtMs();
-    coasted = cue.frame && !callAtMs ? 0 : coasted + 1;
-    if (shift!.begin) shift!.begin(epoch, cue.frame);
-    const goOn = (): void => shift!.work(epoch, epoch.news & CueNews.Survey ? survey : endEpoch);
-    if (epoch.part & CuePart.Report) host.setAlarm(0, () => report(host, timetable, shift!, epoch, goOn));
-    else goOn();
-  }
-
-  function survey(): void {
-    shift!.survey(epoch, endEpoch);
-  }
-
-  function loneCallAtMs(): number {
-    return timetable.callsAtMs + randomBelow(host, Math.min(LONE_CALL_SPREAD_MS, timetable.periodMs / 8));
-  }
-
-  function endEpoch(): void {
-    nextEpoch();
-    if (callAtMs) host.setAlarm(localMs(epoch, callAtMs), startCalling);
-    else sleep();
-  }
-
-  function nextEpoch(): void {
-    number = (number + timetable.epochStep) >>> 0;
-    savedCalls = Math.min(Math.max(savedCalls, 0) + role.callsPerEpoch + SPARE_CALLS_PER_EPOCH, mostCalls);
-  }
-
-  function startCalling(): void {
-    const isLost = state === State.Lost;
-    callsLeft = isLost ? role.callsPerEpoch : MAX_CALLS_IN_A_ROW;
-    callOnce();
-    // Last, or the LED would stay lit while the call is signed.
-    if (isLost) host.show(Signal.Joining);
-  }
-
-  function callOnce(): void {
-    state = State.Calling;
-    callsLeft--;
-    savedCalls--;
-    const count = (fetch ? 0 : host.counters.syncFrames + 1) | MOST_PATIENCE;
-    const listenMs = shift ? timetable.callListenMs : FIRST_LISTEN_MS * (count & -count);
-    // Otherwise anybody could keep a board listening by repeating its call.
-    const mayBeForwarded = !shift || timetable.frameGapMs > 0 || coasted > timetable.coastedEpochs;
-    call(host, fetch, listenMs, mayBeForwarded, answered);
-  }
-
-  function answered(answer: Answer): void {
-    fetch = answer.fetch;
-    if (answer.welcome && fetch!.have.indexOf(0) < 0) return join(answer.welcome, answer);
-    // Only the station can make a call promising, and only as often as the timetable has pages.
-    if (answer.isPromising) {
-      callsLeft = MAX_SAVED_CALLS;
-      savedCalls = mostCalls;
-    }
-    // A forwarder that is awake will not be for long.
-    if (answer.isPromising || (answer.wasPassedOn && savedCalls >= 1))
-      return host.setAlarm(
-        host.nowMs() + randomBelow(host, answer.isPromising ? FIRST_LISTEN_MS : LONE_CALL_SPREAD_MS / 2),
-        callOnce,
-      );
-    if (!shift) return awaitFirstCall();
-    if (callsLeft > 0 && savedCalls >= 1)
-      return host.setAlarm(
-        host.nowMs() + (timetable.callRetryMs + randomBelow(host, timetable.callRetryMs)) / 2,
-        callOnce,
-      );
-    if (coasted <= timetable.coastedEpochs) return sleep();
-    // Forwarders search at the time of its call. A clock that may be fast must not make it early.
-    state = State.Lost;
-    const atMs = clockAt(clock, number, loneCallAtMs());
-    // A station that starts on a wrong clock searches at another time, and then for over a minute.
-    const soonMs = host.nowMs() + LONGEST_FIRST_WAIT_MS;
-    if (timetable.frameGapMs && atMs > soonMs) return host.setAlarm(soonMs, startCalling);
-    nextEpoch();
-    host.setAlarm(
-      atMs + randomBelow(host, Math.min(errorAt(clock, atMs), timetable.periodMs / 4)),
-      startCalling,
-    );
-  }
-
-  function awaitFirstCall(): void {
-    state = State.Lost;
-    savedCalls = Math.min(savedCalls + 1 + SPARE_CALLS_PER_EPOCH, mostCalls);
+  /** The one place that decides what comes next. */
+  function rest(): void {
     const nowMs = host.nowMs();
-    const waitMs = Math.max(
-      SHORTEST_FIRST_WAIT_MS,
-      Math.min((nowMs - bootedAtMs) / 200, LONGEST_FIRST_WAIT_MS),
-    );
-    host.setAlarm(nowMs + waitMs - randomBelow(host, waitMs / 2), startCalling);
+    const chargeUc = spentUc(host) - chargedUc;
+    const allowanceUa = mesh ? mesh.allowanceUa : shift ? timetable.places[0] : FIRST_ALLOWANCE_UA;
+    chargedUc += chargeUc;
+    spend(budget, chargeUc, allowanceUa * (isSlow(host) ? TIMES_WITHOUT_AES : 1), nowMs, SAVED_MS);
+    if (isServiceDue) return host.setAlarm(nowMs + SEARCH_STEP_MS, host.enterService);
+    const freeAtMs = Math.max(nowMs, budget.earnedAtMs);
+    const keepsTimes = shift && coasted <= (timetable.beatMs ? COASTED_IN_TREES : COASTED_DIRECT);
+    const wakeAtMs = keepsTimes ? planWork(freeAtMs) : Infinity;
+    const searchAtMs = search ? Math.max(freeAtMs, Math.min(search.callAtMs, search.lookAtMs)) : Infinity;
+    state = search ? State.Lost : State.Asleep;
+    if (searchAtMs + SEARCH_STEP_MS < wakeAtMs) host.setAlarm(searchAtMs, searchStep);
+    else if (epoch.errorMs < MOST_CUE_ERROR_MS || wakeAtMs - CALL_BEFORE_CUE_MS < freeAtMs)
+      host.setAlarm(wakeAtMs, work);
+    else host.setAlarm(wakeAtMs - CALL_BEFORE_CUE_MS, callForTime);
   }
 
-  function join(welcome: WelcomeFields, answer: Answer): void {
-    const bytes = fetch!.bytes;
-    if (!shift || coasted > timetable.coastedEpochs) host.show(Signal.Joined);
-    if (bytes) {
-      // All of a timetable takes effect at once, and with it the session that every tag covers.
-      if (shift) host.counters.boot |= VETERAN_BIT;
-      const reader = { bytes, at: PAGE_BYTES };
-      fetch!.bytes = shift = undefined;
-      timetable = readTimetable(reader);
-      shift = role.takeUp(timetable, reader, new Uint8Array(bytes.subarray(0, PAGE_BYTES)));
-      // The role's closures would keep the bytes alive.
-      reader.bytes = host.keyFile;
-      session = welcome.session;
-      savedCalls = mostCalls = timetable.frameGapMs ? MAX_SAVED_FORWARDED_CALLS : MAX_SAVED_CALLS;
-      epoch = {
-        startMs: 0,
-        rate: 1,
-        binding: [],
-        news: 0,
-        asks: 0,
-        part: 0,
-        zones: 0,
-        lagMs: 0,
-        slackMs: timetable.longestLagMs,
-        errorMs: 0,
-      };
-      clock.periodMs = timetable.periodMs;
-      clock.noiseMs = 0;
+  /** Moves on to the first epoch or beat that it can be ready for, and returns when it must wake for that. */
+  function planWork(freeAtMs: number): number {
+    for (; ; advance()) {
+      if (coming) takeUpIfDue();
+      const clock = events.clock;
+      epoch.startMs = clockAt(clock, number, 0);
+      epoch.rate = clock.rate;
+      epoch.errorMs = timetable.beatMs ? 0 : errorAt(clock, localMs(epoch, timetable.cueAtMs));
+      const opensAtMs = timetable.beatMs ? meshNow().plan(number, beat) : cueOpensAtMs(timetable, epoch);
+      if (opensAtMs + 2 * epoch.errorMs + WIDEST_GUARD_MS > freeAtMs)
+        return opensAtMs - shift!.leadMs - PREPARING_MS;
+    }
+  }
+
+  /** The new session's first epoch begins when it would have under the old one. */
+  function takeUpIfDue(): void {
+    const reader = { bytes: coming!, at: 0 };
+    const newSession = readNumber(reader);
+    if (((number - readNumber(reader)) | 0) < 0) return;
+    const clock = events.clock;
+    clock.noiseMs = errorAt(clock, (clock.localMs = clockAt(clock, number, 0)) + clock.periodMs);
+    clock.epoch = number;
+    clock.intoEpochMs = 0;
+    caller.fetch = undefined;
+    takeUp(newSession, reader);
+    if (!timetable.beatMs) number = Math.ceil(number / timetable.epochStep) * timetable.epochStep;
+  }
+
+  function work(): void {
+    const hasWork = !beat && number % timetable.epochStep === 0;
+    state = State.Working;
+    epoch.binding = epochBinding(session, number);
+    epoch.errorMs = Math.min(epoch.errorMs, WIDEST_GUARD_MS);
+    if (!timetable.beatMs)
+      shift!.prepare(epoch, () =>
+        host.setAlarm(cueOpensAtMs(timetable, epoch), () =>
+          runCuedEpoch(host, timetable, shift!, events.clock, number, epoch, endCuedEpoch),
+        ),
+      );
+    else if (hasWork) shift!.prepare(epoch, () => mesh!.run(epoch, true, endBeat));
+    else mesh!.run(epoch, false, endBeat);
+  }
+
+  function endBeat(wasHeard: boolean): void {
+    coasted = ++unproven > PROOF_WITHIN_BEATS ? Infinity : wasHeard ? 0 : coasted + 1;
+    wearyMs = Math.max(0, Math.min(wearyMs + (coasted ? 1 : -RECOVERY) * timetable.beatMs, SAVED_MS / 8));
+    search = coasted ? (search ?? startSearch(host, timetable.beatMs / 2, wearyMs)) : undefined;
+    advance();
+    rest();
+  }
+
+  function endCuedEpoch(cue: HeardCue): void {
+    const isWanted = cue.frame ? epoch.part & CuePart.Call : cue.sawStranger;
+    // When all must call, each has a slot.
+    const slotAtMs =
+      isWanted && !coasted
+        ? timetable.callSlotAtMs
+        : randomBelow(host, Math.min(LONE_CALL_SPREAD_MS, timetable.periodMs / 8));
+    const callAtMs = localMs(epoch, timetable.callsAtMs + slotAtMs);
+    const end = (): void => {
+      advance();
+      if (coasted) host.setAlarm(callAtMs, callAfterEpoch);
+      else rest();
+    };
+    if (!cue.frame && coasted) doubtMore(events.clock);
+    coasted = cue.frame && !isWanted ? 0 : coasted + 1;
+    isServiceDue = !!(epoch.part & CuePart.Service);
+    if (coasted || !(epoch.news & CueNews.Search) || !timetable.places[1]) return end();
+    // The station wants to know whether a missing board is out of its range.
+    meshNow().plan(number, 0);
+    mesh!.run(epoch, false, () => {
+      mesh = undefined;
+      end();
+    });
+  }
+
+  function callUpTo(tries: number, inVain: () => void): void {
+    state = State.Calling;
+    callStation(host, caller, Math.min(tries, Math.floor(savedCalls)), (answer, vainCalls) => {
+      savedCalls = Math.max(savedCalls - vainCalls, 0);
+      if (answer) join(answer);
+      else inVain();
+    });
+  }
+
+  function callAfterEpoch(): void {
+    callUpTo(MAX_CALLS_IN_A_ROW, () => {
+      if (coasted > COASTED_DIRECT) search = startSearch(host, timetable.periodMs, Infinity);
+      rest();
+    });
+  }
+
+  function callForTime(): void {
+    callUpTo(MAX_CALLS_IN_A_ROW, () => {
+      epoch.errorMs = Math.min(epoch.errorMs, WIDEST_GUARD_MS);
+      host.setAlarm(cueOpensAtMs(timetable, epoch) - shift!.leadMs - PREPARING_MS, work);
+    });
+  }
+
+  function searchStep(): void {
+    state = State.Calling;
+    searchOnce(host, search!, caller, shift && !timetable.beatMs ? role.callsPerEpoch : 1, (answer, found) =>
+      answer ? join(answer) : found ? joinTree(found) : rest(),
+    );
+  }
+
+  function arrive(): void {
+    if (search) host.show(Signal.Joined);
+    search = undefined;
+    coasted = 0;
+  }
+
+  function join(answer: Answer): void {
+    const welcome = answer.welcome!;
+    const fetch = caller.fetch!;
+    const isNew = !!fetch.bytes;
+    if (fetch.bytes) {
+      const reader = { bytes: fetch.bytes, at: 0 };
+      fetch.bytes = undefined;
+      takeUp(welcome.session, reader);
+      events.clock.noiseMs = 0;
     }
     // A welcome's tag is short, and one lucky guess must not put a board to sleep for weeks.
     const longestWaitMs = Math.max(
       timetable.periodMs * timetable.epochStep + LONGEST_ANSWER_MS,
-      bytes ? LONGEST_START_MS : LONGEST_BENCH_LEAD_MS,
+      isNew ? LONGEST_START_MS : LONGEST_BENCH_LEAD_MS,
     );
-    learnTime(
-      clock,
-      welcome.epoch,
-      Math.max(welcome.intoEpochMs, -longestWaitMs),
-      answer.sentAtMs,
-      answer.tookMs / 3,
-    );
+    const intoEpochMs = Math.max(welcome.intoEpochMs, -longestWaitMs);
+    learnTime(events.clock, welcome.epoch, intoEpochMs, answer.sentAtMs, answer.tookMs / 3);
+    // It starts again from the place that its timetable gives it, next to the station.
+    mesh = undefined;
     number = welcome.epoch;
-    coasted = 0;
-    if (shift!.searchNow && welcome.searchSeconds) shift!.searchNow(welcome.searchSeconds * 1000);
-    sleep();
+    beat = unproven = 0;
+    if (!isNew || !timetable.beatMs) return (arrive(), rest());
+    // Any recording could have brought those pages. A call with their stamp shows the station that the board is there.
+    coasted = Infinity;
+    host.setAlarm(host.nowMs() + PREPARING_MS, () => callUpTo(MAX_CALLS_IN_A_ROW, rest));
   }
 
-  const bootedAtMs = host.nowMs();
+  /** The welcome begins with the session, epoch, beat, tree and slot of the round, and when the inviter sent it. */
+  function joinTree(found: Found): void {
+    const reader = { bytes: found.welcome, at: 0 };
+    const when = readList(reader);
+    caller.fetch = undefined;
+    takeUp(when[0], reader);
+    events.clock.noiseMs = 0;
+    learnTime(events.clock, (number = when[1]), when[5], found.heardAtMs, PREPARING_MS / 2);
+    epoch.binding = epochBinding(session, number);
+    found.round.slot = when[4];
+    meshNow().plan(number, (beat = when[2]));
+    arrive();
+    mesh!.resume(epoch, when[3], found.round, found.heardAtMs, endBeat);
+  }
+
   host.counters.boot = host.randomWord() & (VETERAN_BIT - 1);
-  // Boards that are switched on together must not all call at once.
-  host.setAlarm(bootedAtMs + randomBelow(host, SHORTEST_FIRST_WAIT_MS), startCalling);
+  rest();
   return () => state;
 }

@@ -2,8 +2,9 @@
 import type { MacKey } from '../crypto/cmac.js';
 import { bucketOf, endorsement, macBytesFor, macsPerBundle } from '../crypto/endorsement.js';
 import { type FusedResult, openResult, sealResult } from '../crypto/seal.js';
-import { replyBinding, sign } from '../crypto/tags.js';
+import { expectedShortTag, replyBinding, shortTagAt, sign } from '../crypto/tags.js';
 import { type Bytes, countBits, readUint32, uint32 } from '../frames/bytes.js';
+import { decodeOrder, orderBodyBytes } from '../frames/decode.js';
 import { encodeBody, mapOfNodes, nodesOfMap } from '../frames/encode.js';
 import {
   ADDRESSED_BYTES,
@@ -41,6 +42,11 @@ export interface Ballot {
   relayed: number;
   /** By round and frame type, what it has said before. */
   said: number[];
+  /** What it said in its turn. */
+  spoken: Uint8Array[];
+  /** The tags of the orders that it has obeyed. A replayed one gets no second reply. */
+  obeyed: number[];
+  badTags: number;
 }
 
 function reply(
@@ -151,8 +157,34 @@ export function countReply(ballot: Ballot, frame: Uint8Array, round: number): bo
   else if (type === FrameType.Result) counters.results++;
   else if (type === FrameType.Disagree) counters.disagrees++;
   if (isNew) ballot.said.push(round * 0x100 + type);
-  if (type === FrameType.Agree && ballot.times.silent) return false;
-  counters.frames++;
-  counters.frameBytes += frame.length;
-  return true;
+  return type !== FrameType.Agree || !ballot.times.silent;
+}
+
+export function countFrames(host: Host, frames: Uint8Array[]): void {
+  host.counters.frames += frames.length;
+  for (const frame of frames) host.counters.frameBytes += frame.length;
+}
+
+/** Its place among those whom an order names. */
+export function slotIn(ballot: Ballot, order: Uint8Array): number {
+  return countBits(readUint32(order, HEADER_BYTES) & ((1 << ballot.node) - 1));
+}
+
+/** The replies to an order that names the node, bears the station's tag and is new. */
+export function obey(ballot: Ballot, frame: Uint8Array): Uint8Array[] | undefined {
+  const host = ballot.host;
+  const order = decodeOrder(frame);
+  if (!order || frame[1] !== host.settings.networkId || frame[0] === FrameType.Release) return undefined;
+  const bodyBytes = orderBodyBytes(frame[0]);
+  const tag = shortTagAt(frame, bodyBytes, slotIn(ballot, frame));
+  if (ballot.obeyed.includes(tag)) return undefined;
+  if (tag !== expectedShortTag(host.cipher, ballot.key, frame, bodyBytes, ballot.binding)) {
+    host.counters.badTags++;
+    ballot.badTags++;
+    return undefined;
+  }
+  ballot.obeyed.push(tag);
+  return repliesTo(ballot, frame[0], order.round, frame).filter((each) =>
+    countReply(ballot, each, order.round),
+  );
 }

@@ -9,7 +9,6 @@ import { type Reader, type Timetable, readSensingTimes, readSensorTimes } from '
 import { type Host, Signal, sendAt } from './host.js';
 import { pairKeys } from './pair-keys.js';
 import { type Epoch, type Role, type Shift, localMs } from './role.js';
-import { sendProbes } from './survey.js';
 
 export interface Instrument {
   /** The longest that it takes. */
@@ -128,11 +127,8 @@ function takeUp(
   return {
     leadMs: instrument.sensingMs + (fusionCount + 2) * host.blockMs,
     prepare,
-    thirdPages: () => [
-      steps === undefined ? [FrameType.Sample] : [FrameType.Sample, 1].concat(uint24(steps)),
-    ],
+    sample: () => (steps === undefined ? [] : [1].concat(uint24(steps))),
     work,
-    survey: (epoch, done) => sendProbes(host, timetable, epoch, done),
   };
 }
 

@@ -1,76 +1,57 @@
-// Measuring links. Every board sends three probes, and those that can forward count the ones that they hear.
-// Probes have no tag: a false link can spoil a route, which the station then drops, and nothing else.
-import { FrameType, LINKS_PER_PAGE, STATION_PROBE, STRONGEST_RSSI_DBM } from '../frames/types.js';
-import type { ForwardingTimes, Timetable } from '../timetable.js';
-import { HOPPING_MS, type Host, randomBelow, sendAt } from './host.js';
-import { type Epoch, localMs } from './role.js';
+// Measuring links. Each board repeats a probe in a slot of its own, and those that can forward count the copies that they
+// hear. They cannot check a probe's tag, so they pass it on, and the station does.
+import { stationKeyIn } from '../crypto/key-file.js';
+import { FrameType, STRONGEST_RSSI_DBM } from '../frames/types.js';
+import { longTag } from '../mesh/letters.js';
+import { COPIES, DB_PER_SIGNAL_STEP, FLIGHT_MS, Note, PROBE_REST_MS } from '../mesh/slots.js';
+import type { Timetable } from '../timetable.js';
+import type { Host } from './host.js';
+import type { Slots } from './slot.js';
 
-const ONE_PROBE = 0x40;
-const LAST_NUMBER = 0xff;
-
-export interface Survey {
-  /** By number: the probes heard in the top two bits, and the greatest weakness in dB. */
-  heard: Uint8Array;
-  /** The number at which the next report carries on. */
-  cursor: number;
-}
-
-export function sendProbes(host: Host, timetable: Timetable, epoch: Epoch, done: () => void): void {
-  const probe = new Uint8Array([FrameType.Probe, host.settings.networkId, timetable.number, 0]);
-  const offsetsMs = timetable.probesAtMs.map((atMs) => atMs * epoch.rate);
-  host.counters.reportFrames += offsetsMs.length;
-  sendAt(
-    host,
-    offsetsMs.map(() => probe),
-    epoch.startMs,
-    offsetsMs,
-    done,
-  );
-}
-
+/** `done` gets `HEARD_PROBE_BYTES` for each board that was heard. */
 export function survey(
   host: Host,
+  slots: Slots,
   timetable: Timetable,
-  times: ForwardingTimes,
-  epoch: Epoch,
-  done: () => void,
-): Survey {
-  const heard = new Uint8Array(times.boardCount);
-  host.setAlarm(localMs(epoch, times.surveyAtMs), () => {
-    const onFrame = (frame: Uint8Array, rssiDbm: number): void => {
-      if (frame[0] !== FrameType.Probe || !times.networkIds.includes(frame[1])) return;
-      const number = frame[3] === STATION_PROBE ? timetable.number : frame[2];
-      const weakness = Math.max(
-        heard[number] % ONE_PROBE,
-        Math.min(STRONGEST_RSSI_DBM - rssiDbm, ONE_PROBE - 1),
-      );
-      heard[number] = Math.min((heard[number] >> 6) + 1, 3) * ONE_PROBE + weakness;
-    };
-    // Otherwise each probe would meet the same channel in every survey.
-    host.listen(onFrame, HOPPING_MS + randomBelow(host, HOPPING_MS), true);
-    sendProbes(host, timetable, epoch, () =>
-      host.setAlarm(localMs(epoch, times.surveyEndMs), () => {
-        host.listen();
-        done();
-      }),
-    );
-  });
-  return { heard, cursor: 0 };
-}
+  binding: number[],
+  fromMs: number,
+  done: (heard: number[]) => void,
+): void {
+  const tag = longTag(host.cipher, stationKeyIn(host.keyFile), Note.Links, binding, [], 2);
+  const heard: number[] = [];
+  let slot = -1;
+  let first: Uint8Array | undefined;
+  let copies = 0;
+  let weakness = 0;
 
-/** Each page covers a range of numbers, and the last runs to the end. */
-export function linksPages(last: Survey | undefined, room: number): number[][] {
-  const heard = last ? last.heard : [];
-  const pages: number[][] = [];
-  let at = last ? last.cursor : 0;
-  do {
-    const page = [FrameType.Links, at, LAST_NUMBER];
-    for (; at < heard.length && page.length < 3 + 2 * LINKS_PER_PAGE; at++)
-      if (heard[at]) page.push(at, heard[at]);
-    if (at < heard.length) page[2] = at - 1;
-    else at = 0;
-    pages.push(page);
-  } while (at && pages.length < room);
-  if (last) last.cursor = at;
-  return pages;
+  function onFrame(frame: Uint8Array, rssiDbm: number): void {
+    // The zones probe at the same time, after the station and the relays.
+    if (frame[0] !== FrameType.Beacon || frame[3] !== slot || (frame[4] && frame[4] !== timetable.zone + 1))
+      return;
+    first ??= frame;
+    if (frame[5] !== first[5] || frame[6] !== first[6]) return;
+    copies++;
+    weakness = Math.min(Math.max((STRONGEST_RSSI_DBM - rssiDbm) / DB_PER_SIGNAL_STEP, 0), 15);
+  }
+
+  function next(): void {
+    host.listen();
+    if (first) heard.push(slot, (Math.min(copies, COPIES) << 4) | weakness, first[5], first[6]);
+    first = undefined;
+    copies = 0;
+    slot = ++slot < timetable.heardProbes ? slot : Math.max(slot, timetable.probeSlot);
+    if (slot > timetable.probeSlot && slot >= timetable.heardProbes) return done(heard);
+    const atMs = fromMs + slot * (slots.slotMs + PROBE_REST_MS);
+    host.setAlarm(atMs, () => {
+      if (slot === timetable.probeSlot) {
+        const zone = timetable.address >> 6 === 1 ? 0 : timetable.zone + 1;
+        const probe = [FrameType.Beacon, host.settings.networkId, 0, slot, zone, tag[0], tag[1]];
+        host.counters.syncFrames += COPIES;
+        host.repeat(new Uint8Array(probe), COPIES, slots.stepMs, 0);
+      } else host.listen(onFrame, slots.stepMs, true);
+      host.setAlarm(atMs + COPIES * slots.stepMs + FLIGHT_MS, next);
+    });
+  }
+
+  next();
 }

@@ -2,7 +2,7 @@
 import { CueAsks, CueNews, CuePart, FIRST_WITNESS_TURN, FrameType, SENDER_TURN } from '../frames/types.js';
 import { Scheme } from '../timetable.js';
 import { sendSpaced } from './host.js';
-import { type Ballot, countReply, overhear, repliesTo } from './replies.js';
+import { type Ballot, countFrames, countReply, overhear, repliesTo } from './replies.js';
 import { type Epoch, localMs } from './role.js';
 
 /** What a witness needs between the last moment to hear the result and its turn. */
@@ -26,6 +26,8 @@ export function takeTurn(ballot: Ballot, epoch: Epoch, done: () => void): void {
     const due: Uint8Array[] = [];
     for (let copies = (isSender ? times.resultCopies : times.voteCopies)[caution]; copies > 0; copies--)
       for (const frame of frames) if (countReply(ballot, frame, sender)) due.push(frame);
+    ballot.spoken = due[0] ? frames : due;
+    countFrames(host, due);
     sendSpaced(host, due, turnAtMs, isSender ? times.resultStepMs : times.voteStepMs, done);
   };
 

@@ -1,6 +1,6 @@
 // What no network could run with, whether it came from a file or from flags.
 import { MAX_ATTEMPTS, MAX_CLASSES, MAX_MAC_BITS, MAX_ZONES } from '../../shared/limits.js';
-import { planSite } from '../../shared/layout.js';
+import { planSite } from '../layout/layout.js';
 import { planSchedule } from '../../shared/schedule.js';
 import { checkQuorum } from '../common/quorum.js';
 import { quoted } from '../common/user-text.js';
@@ -15,7 +15,7 @@ import {
 } from './deployment.js';
 import { largestReading } from './quantities.js';
 import { SettingError, checkAt, checkNumber, checkWhole } from './setting-error.js';
-import { shortestPeriodMsOf, siteShapeOf } from './site-shape.js';
+import { type Conditions, shortestPeriodMsOf, siteShapeOf } from './site-shape.js';
 import { thresholdSteps } from './steps.js';
 import { checkCount, checkText, validateNodes, validateZoneSize } from './validate-nodes.js';
 
@@ -30,14 +30,25 @@ const MAX_UNIT_LENGTH = 16;
 const SCRIPT_TIME_LIMIT_MS = { least: 20, most: 10_000 };
 
 /** Rounded up to a tenth of a second. A zone on its own must have room for boards of either settings format. */
-export function shortestPeriodSeconds(deployment: Deployment): number {
+export function shortestPeriodSeconds(deployment: Deployment, conditions?: Conditions): number {
   const isSite = deployment.zones || deployment.relays?.length;
-  const { activeMs } = isSite ? planSite(siteShapeOf(deployment)) : planSchedule(shapeOf(deployment));
+  const { activeMs } = isSite
+    ? planSite(siteShapeOf(deployment, conditions))
+    : planSchedule(shapeOf(deployment));
   const scriptMs = Math.max(
     0,
     ...zonesOf(deployment).map(({ measurement }) => measurement.script?.timeLimitMs ?? 0),
   );
   return Math.ceil((activeMs + scriptMs) / 100) / 10;
+}
+
+/** Releases before trees took shorter periods for some sites, and their deployments must still open. */
+function leastAcceptedSeconds(site: Deployment): number {
+  if (!site.relays?.length) return shortestPeriodSeconds(site);
+  return Math.min(
+    shortestPeriodSeconds(site),
+    shortestPeriodSeconds(site, { wayOf: () => 'old-forwarders', hasOldRelays: true }),
+  );
 }
 
 function validateMeasurement({ quantity, pin, script, unit, resolution }: Measurement): void {
@@ -89,7 +100,7 @@ function validateLinkSettings({ attempts, linkDelayMs, reportEveryEpochs }: Depl
 function validateTiming(deployment: Deployment): void {
   const { attempts, periodSeconds, fusion, sensors } = deployment;
   validateLinkSettings(deployment);
-  const shortest = shortestPeriodSeconds(deployment);
+  const shortest = leastAcceptedSeconds(deployment);
   const network = `${fusion.length} fusion nodes, ${sensors.length} sensors and ${attempts} attempts`;
   const reason =
     periodSeconds < shortest ? `the period is too short for the schedule of ${network}` : undefined;
@@ -151,7 +162,7 @@ function validateZones(site: Deployment, zones: Deployment[]): void {
   checkNumber(
     ['periodSeconds'],
     shortestPeriodMsOf(site) / 1000,
-    shortestPeriodSeconds(site),
+    leastAcceptedSeconds(site),
     MAX_PERIOD_SECONDS,
     reason,
   );

@@ -4,23 +4,25 @@ import { taggedMessage } from '../../shared/crypto/tags.js';
 import { uint16 } from '../../shared/frames/bytes.js';
 import { CueAsks, CueNews, CuePart, FrameType, SHORT_TAG_BYTES } from '../../shared/frames/types.js';
 import { hostCipher } from '../keys/cipher.js';
-import { type Member, isOldBoard } from './member.js';
-import type { Group } from './plan.js';
+import { type Member, isOldBoard } from '../health/member.js';
+import type { Group } from '../plan/plan.js';
 
 export interface Part {
   turn?: number;
   /** The pages of its report. */
   pages?: FrameType[];
   mustCall?: boolean;
+  /** @internal */
+  service?: boolean;
+  /** For a board of settings format 2. */
   forwards?: boolean;
-  /** For a relay: a map of the zones that it serves. */
+  /** For such a relay: a map of the zones that it serves. */
   zones?: number;
 }
 
 export interface News {
   caution: number;
   searchCode: number;
-  hasSurvey: boolean;
   hasReports: boolean;
   sender: number;
 }
@@ -34,7 +36,8 @@ function partBytes(member: Member, part: Part): number[] {
   const flags =
     (part.pages?.length ? CuePart.Report : 0) |
     (part.mustCall ? CuePart.Call : 0) |
-    (part.forwards ? CuePart.Forward : 0);
+    // Such a board reads this bit as the order to forward.
+    (part.forwards || part.service ? CuePart.Service : 0);
   return [(part.turn ?? 0) | flags, ...(member.role === 'relay' ? uint16(part.zones ?? 0) : [])];
 }
 
@@ -55,10 +58,7 @@ export function cueFrame(
     members[0].role === 'relay' ? FrameType.RelayCue : FrameType.Cue,
     group.networkId,
     (cue << 2) | copy,
-    news.caution |
-      (news.searchCode << 2) |
-      (news.hasSurvey ? CueNews.Survey : 0) |
-      (news.hasReports ? CueNews.Reports : 0),
+    news.caution | (news.searchCode << 2) | (news.hasReports ? CueNews.Reports : 0),
     pages.reduce((asks, page) => asks | (ASK_FOR_PAGE.get(page) ?? CueAsks.ThirdPage), news.sender),
   ];
   const bytes = head.slice();

@@ -12,6 +12,8 @@ const TURNAROUND_MARGIN_MS = 3;
 
 /** Signs the station's frames, and keeps track of how far behind its radio is. */
 export class Downlink {
+  /** @internal What the boards' bursts take beyond the usual. */
+  longerBurstMs = 0;
   private freeAtMs = -Infinity;
   private heldUntilMs = -Infinity;
   private readonly held: Uint8Array[] = [];
@@ -35,7 +37,7 @@ export class Downlink {
 
   /** Holds the next frames until a node that was heard at `heardAtMs` listens again. */
   awaitTurnaround(heardAtMs: number): void {
-    this.holdUntil(heardAtMs + TURNAROUND_MS + TURNAROUND_MARGIN_MS);
+    this.holdUntil(heardAtMs + TURNAROUND_MS + TURNAROUND_MARGIN_MS + this.longerBurstMs);
   }
 
   send(

@@ -1,3 +1,4 @@
+import { sign } from '../../shared/crypto/tags.js';
 import { encodeOrder, mapOfNodes } from '../../shared/frames/encode.js';
 import { FrameType, SHORT_TAG_BYTES } from '../../shared/frames/types.js';
 import { restTagBytes } from '../../shared/node/rest.js';
@@ -5,8 +6,8 @@ import type { Order } from '../../shared/polling/polling.js';
 import { RELEASE_COPIES, TAGS_PER_FRAME } from '../../shared/schedule.js';
 import { hostCipher } from '../keys/cipher.js';
 import type { Downlink } from './downlink.js';
-import { type Member, isOldBoard } from './member.js';
-import type { Zone } from './plan.js';
+import { type Member, isOldBoard } from '../health/member.js';
+import type { Zone } from '../plan/plan.js';
 import type { VoteKeys } from './reply-checker.js';
 
 const TAGS_PER_REST = 6;
@@ -16,15 +17,28 @@ export interface VoteSetting extends VoteKeys {
   downlink: Downlink;
 }
 
-export function sendOrder(
-  { zone, downlink, voters, binding }: VoteSetting,
+export function orderFrame(
+  { zone, voters, binding }: VoteKeys & { zone: Zone },
   order: Pick<Order, 'type' | 'round' | 'attempt' | 'nodes'>,
   extra: number[],
-): void {
+): Uint8Array {
   const fields = { round: order.round, attempt: order.attempt, addressees: mapOfNodes(order.nodes) };
   const keys = order.nodes.map((node) => voters.get(node)!.stationKey);
-  const body = encodeOrder(order.type, zone.networkId, fields, extra);
-  downlink.send(body, keys, binding, SHORT_TAG_BYTES, zone.layout.frameGapMs);
+  return sign(
+    hostCipher,
+    keys,
+    encodeOrder(order.type, zone.networkId, fields, extra),
+    binding,
+    SHORT_TAG_BYTES,
+  );
+}
+
+export function sendOrder(
+  setting: VoteSetting,
+  order: Parameters<typeof orderFrame>[1],
+  extra: number[],
+): void {
+  setting.downlink.sendAsIs(orderFrame(setting, order, extra), setting.zone.layout.frameGapMs);
 }
 
 /** Lets the voters sleep, and then the relays. Whoever has spent most on this epoch already comes first. */

@@ -1,7 +1,7 @@
 import { type Random, shuffled } from '../common/random.js';
 import type { Deployment } from '../deployment/deployment.js';
-import { keepsFailing, suspicionOf } from './evidence.js';
-import { type Member, flagsOf, isOldBoard } from './member.js';
+import { keepsFailing, suspicionOf } from '../health/evidence.js';
+import { type Member, flagsOf, isOldBoard } from '../health/member.js';
 
 /** A node whose only act was against the quorum stays above this for 100 epochs. */
 const DISTRUST_FROM_SUSPICION = 0.45;

@@ -10,7 +10,7 @@ import { MAX_BAD_TAGS_PER_NODE } from '../../shared/limits.js';
 import type { Reply } from '../../shared/polling/polling.js';
 import type { SchemeName } from '../../shared/schemes/election.js';
 import { hostCipher } from '../keys/cipher.js';
-import type { Member } from './member.js';
+import type { Member } from '../health/member.js';
 
 export interface VoteKeys {
   binding: number[];
@@ -48,6 +48,7 @@ export class ReplyChecker {
   constructor(
     private readonly keys: VoteKeys,
     private readonly scheme: SchemeName,
+    private readonly onBadTag: (voter: Member) => void = ({ dossier }) => void dossier.evidence.badTags++,
   ) {}
 
   /** Undefined unless the tag is right for this very question. */
@@ -74,7 +75,7 @@ export class ReplyChecker {
       if (isLate || fits(node, false) || fits(CANVASS_ROUND, false) || fits(this.firstSender, false))
         return undefined;
       this.badTags.set(node, badTags + 1);
-      voter.dossier.evidence.badTags++;
+      this.onBadTag(voter);
       return undefined;
     }
     if (kind !== 'result') return { kind };

@@ -1,19 +1,12 @@
-// One period of the whole site: sends each cue at its time, opens each zone's vote, and holds a survey if there is one.
-import {
-  DELAY_STEP_MS,
-  FrameType,
-  SECOND_CUES_FROM_CAUTION,
-  STATION_PROBE,
-} from '../../shared/frames/types.js';
+// One period of the zones that the station cues itself: sends each cue at its time, and opens each vote.
+import { DELAY_STEP_MS, SECOND_CUES_FROM_CAUTION } from '../../shared/frames/types.js';
 import type { Cancel } from '../common/clock.js';
-import { bookEpoch } from './bookkeeping.js';
+import type { Group, Plan, Zone } from '../plan/plan.js';
 import { type News, cueFrame } from './cues.js';
-import type { LinkMap } from './link-map.js';
-import { admitted, isOldBoard } from './member.js';
 import type { Verdict } from './outcome.js';
-import type { Group, Plan, Zone } from './plan.js';
 import type { Programme, Programmer } from './programme.js';
-import { type Stage, ZoneEpoch } from './zone-epoch.js';
+import type { Stage } from './verdict.js';
+import { ZoneEpoch } from './zone-epoch.js';
 
 /** No node waits longer for its cue. */
 const MAX_CUE_LATENESS_MS = 100;
@@ -21,40 +14,32 @@ const MAX_CUE_LATENESS_MS = 100;
 export interface EpochEvents {
   onVoting(zone: Zone, isVoting: boolean): void;
   /** Without a verdict, no vote was held. */
-  onZoneDone(zone: Zone, verdict: Verdict | undefined, isLast: boolean): void;
+  onZoneDone(zone: Zone, verdict: Verdict | undefined): void;
 }
 
 export class SiteEpoch {
   readonly zones: ZoneEpoch[];
   /** Set once any zone's vote has opened. */
   hasVoted = false;
-  private zonesLeft: number;
   private readonly timers = new Set<Cancel>();
 
   constructor(
     private readonly plan: Plan,
     readonly programme: Programme,
-    private readonly programmer: Programmer,
-    private readonly links: LinkMap,
+    programmer: Programmer,
     private readonly stage: Stage,
     private readonly events: EpochEvents,
   ) {
     this.zones = programme.zones.map((each) => new ZoneEpoch(each, stage, programmer.cautionOf(each.zone)));
-    this.zonesLeft = this.zones.length;
   }
 
   start(): void {
-    const { plan, programme, stage } = this;
+    const { plan, programme } = this;
     this.sendCues(plan.relays, programme.relayNews);
-    if (plan.relays.members.length > 0)
-      this.at(plan.relays.layout.reportsEndMs + stage.oneWayMs, () =>
-        bookEpoch(plan.relays.members, stage.isRadioUp()),
-      );
     for (const zoneEpoch of this.zones) {
       this.sendCues(zoneEpoch.programme.zone, zoneEpoch.programme.news);
       this.at(zoneEpoch.opensAtMs, () => this.open(zoneEpoch));
     }
-    if (programme.hasSurvey) this.survey();
   }
 
   cancel(): void {
@@ -75,15 +60,15 @@ export class SiteEpoch {
 
   private sendCues(group: Group, news: News): void {
     const { downlink, clock, startMs, oneWayMs, epoch } = this.stage;
+    const { parts } = this.programme;
     const { cuesAtMs, cueCopies, cueGapMs, cueStepMs, frameGapMs } = group.layout;
     const binding = group.session.binding(epoch);
     // In clean air a third copy is more than enough, and through forwarders one must do.
     const copies = cueCopies - (news.caution < SECOND_CUES_FROM_CAUTION ? 1 : 0);
-    group.cues.forEach((_, cue) => {
-      for (let copy = 0; copy < copies; copy++) {
+    group.cues.forEach((members, cue) => {
+      for (let copy = 0; copy < copies && members.some((member) => parts.has(member)); copy++) {
         const dueMs = cuesAtMs + cue * cueGapMs + copy * cueStepMs - oneWayMs;
-        const frame = cueFrame(group, cue, copy, binding, news, this.programme.parts);
-        if (!frame) return;
+        const frame = cueFrame(group, cue, copy, binding, news, parts)!;
         this.at(dueMs, () => {
           const lateMs = clock.nowMs() + downlink.backlogMs() - startMs - dueMs;
           frame[frame.length - 1] = Math.max(0, Math.round(lateMs / DELAY_STEP_MS));
@@ -94,33 +79,17 @@ export class SiteEpoch {
   }
 
   private open(zoneEpoch: ZoneEpoch): void {
-    const { zone, forwarding } = zoneEpoch.programme;
+    const { zone } = zoneEpoch.programme;
     const { events } = this;
     this.hasVoted = true;
     if (!this.programme.holdsVotes) {
       zoneEpoch.rest();
-      return events.onZoneDone(zone, undefined, --this.zonesLeft === 0);
+      return events.onZoneDone(zone, undefined);
     }
     events.onVoting(zone, true);
-    zoneEpoch.open((verdict, vote) => {
+    zoneEpoch.open((verdict) => {
       events.onVoting(zone, false);
-      this.programmer.search.noteVote(zone, vote);
-      if (zone.layout.shape.isRelayed && verdict.outcome !== 'radio-down' && vote.askings.length > 0)
-        this.programmer.routing.noteEpoch(zone, forwarding, vote);
-      events.onZoneDone(zone, verdict, --this.zonesLeft === 0);
+      events.onZoneDone(zone, verdict);
     });
-  }
-
-  private survey(): void {
-    const { plan, links, stage } = this;
-    const probers = admitted(plan.members).filter(
-      (member) => member.presence.isWelcomed && !isOldBoard(member),
-    );
-    this.at(plan.layout.surveyAtMs, () => links.beginSurvey());
-    for (const pass of plan.probesAtMs) {
-      const probe = Uint8Array.of(FrameType.Probe, plan.zones[0].networkId, 0, STATION_PROBE);
-      this.at(pass.at(-1)! - stage.oneWayMs, () => stage.downlink.sendAsIs(probe));
-    }
-    this.at(plan.layout.surveyEndMs + stage.oneWayMs, () => links.endSurvey(plan, probers));
   }
 }

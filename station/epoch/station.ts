@@ -1,33 +1,46 @@
 // The epoch loop. The live station and the virtual lab run this same code; only its radio and clock differ.
 import { decodeFrame } from '../../shared/frames/decode-frame.js';
 import { FrameType } from '../../shared/frames/types.js';
-import type { SiteLayout } from '../../shared/layout.js';
+import { COPY_AT, Note } from '../../shared/mesh/slots.js';
+import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import type { Cancel, Clock } from '../common/clock.js';
 import { InputError } from '../common/errors.js';
-import { quoted } from '../common/user-text.js';
 import type { Random } from '../common/random.js';
-import type { Deployment } from '../deployment/deployment.js';
+import { quoted } from '../common/user-text.js';
+import { DEFAULT_BURST_MS, type Deployment, allNodes, burstMsOf } from '../deployment/deployment.js';
 import { USUAL_FRAME_MS, shortestPeriodMsOf } from '../deployment/site-shape.js';
+import { bookEpoch, ledgersOf } from '../health/bookkeeping.js';
+import {
+  type Dossier,
+  type Member,
+  admitted,
+  dossierKey,
+  formatOf,
+  isOldBoard,
+  statusOf,
+} from '../health/member.js';
+import { type Recollection, readMemory, writeMemory } from '../health/memory.js';
+import { Notices, type Notify } from '../health/notices.js';
 import { peerNamesOf } from '../keys/board-settings.js';
-import { linkDelayWarning } from '../radio/link-delay.js';
+import type { SiteLayout } from '../layout/layout.js';
+import { MARGIN_MS } from '../layout/zone-times.js';
+import { epochsToHandOver, handOver } from '../mesh/handover.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { Calendar, msUntilNextEpoch } from '../plan/calendar.js';
+import { checkChange, isLinkSlow, isOutdated, revokedBy } from '../plan/changes.js';
+import { LinkMap } from '../plan/links.js';
+import { PeerLists } from '../plan/peer-lists.js';
+import { type Plan, type Zone, hasTrees, homeOf, makePlan } from '../plan/plan.js';
 import type { HeardFrame, Radio } from '../radio/radio.js';
-import { ledgersOf } from './bookkeeping.js';
-import { Calendar, msUntilNextEpoch } from './calendar.js';
-import type { Caution } from './caution.js';
-import { checkChange, isLinkSlow, isOutdated, revokedBy } from './changes.js';
+import { Dispatch } from './dispatch.js';
 import { Downlink } from './downlink.js';
-import { FrontDesk } from './front-desk.js';
+import { farVote } from './far-vote.js';
 import type { Journal, LoggedFrame } from './journal.js';
-import { LinkMap } from './link-map.js';
-import { type Dossier, type Member, admitted, dossierKey, isOldBoard, statusOf } from './member.js';
-import { type Recollection, readMemory, writeMemory } from './memory.js';
-import { Notices, type Notify } from './notices.js';
+import { Lull } from './lull.js';
 import type { EpochReport, NodeStatus, SiteMap, Verdict } from './outcome.js';
-import { PeerLists } from './peer-lists.js';
-import { type Plan, type Zone, makePlan, zoneIn } from './plan.js';
-import { Programmer } from './programme.js';
 import { SiteEpoch } from './site-epoch.js';
-import { allNodes } from '../deployment/deployment.js';
+import { type Lasting, Term } from './term.js';
+import type { Stage } from './verdict.js';
 
 /** An epoch's programme is drawn up this long before its first cue must leave. */
 const PREPARING_MS = 30;
@@ -41,6 +54,9 @@ const SLOW_EPOCHS_TO_REPLAN = 3;
 
 /** A flood must not fill the memory or the disk. */
 const MAX_LOGGED_FRAMES_PER_EPOCH = 4000;
+
+/** Of a board that the station cues: one cue may be lost. */
+const CUES_FOR_SERVICE = 2;
 
 export interface StationOptions {
   deployment: Deployment;
@@ -70,50 +86,54 @@ export interface StationOptions {
 export class Station {
   /** Replaced with each plan. */
   calendar!: Calendar;
-  private plan!: Plan;
-  private desk!: FrontDesk;
-  private programmer!: Programmer;
+  private term!: Term;
+  private dispatch!: Dispatch;
   private notices: Notices | undefined;
-  private readonly downlink: Downlink;
-  private readonly links: LinkMap;
-  private readonly peerLists: PeerLists;
-  private readonly cautions = new Map<string, Caution>();
+  private readonly lasting: Lasting;
+  private readonly lull: Lull;
   /** The epoch that is under way or comes next. */
   private epoch: number;
   private siteEpoch: SiteEpoch | undefined;
+  /** The zones of that epoch whose vote is still to end. */
+  private zonesLeft: Zone[] = [];
   private nextDeployment: Deployment | undefined;
-  /** This epoch's cues told everybody to call for a new plan. */
-  private isPlanEnding = false;
-  /** They did so before its votes, which are held again under that plan. */
-  private isEpochPutOff = false;
+  /** The plan that takes over at `epoch`. With `isPutOff` that is this one, whose votes wait for it. */
+  private coming: { term: Term; deployment?: Deployment; epoch: number; isPutOff: boolean } | undefined;
+  /** The trees of the plan before, until their last beat is over. */
+  private lastMesh: Mesh | undefined;
   private slowEpochs = 0;
+  /** By dossier key: how many more cues are to tell it. */
+  private readonly serviceCues = new Map<string, number>();
   /** When the plan's first epoch starts. */
   private anchorUnixMs = 0;
   private frames: LoggedFrame[] = [];
   private isRunning = false;
-  private linkWarning: string | undefined;
+  private hasFailed = false;
   private cancelEpoch: Cancel = () => undefined;
   private cancelNotice: Cancel | undefined;
 
   constructor(private readonly options: StationOptions) {
-    const { deployment, clock, radio, journal } = options;
+    const { deployment, clock, radio, journal, masterKey, random, unixMs } = options;
     const memory = journal?.recall();
     const past: Recollection = memory
       ? readMemory(memory)
       : { nextEpoch: options.firstEpoch ?? 1, dossiers: new Map() };
     this.epoch = past.nextEpoch;
-    this.links = new LinkMap(past.links);
-    this.peerLists = new PeerLists(past.peerLists);
     const transmit = (frame: Uint8Array): void => {
       if (!this.isRunning) return;
       this.log('sent', frame, null);
       radio.send(frame);
     };
-    this.downlink = new Downlink(clock, transmit, () => radio.frameMs?.() ?? USUAL_FRAME_MS);
+    this.lasting = {
+      ...{ masterKey, clock, random, unixMs, isRadioUp: () => radio.isUp(), cautions: new Map() },
+      downlink: new Downlink(clock, transmit, () => radio.frameMs?.() ?? USUAL_FRAME_MS),
+      links: new LinkMap(past.links),
+      peerLists: new PeerLists(past.peerLists),
+    };
+    this.lull = new Lull(clock, () => this.quietForMs());
     const firstEpochInMs =
-      options.firstEpochInMs ?? msUntilNextEpoch(deployment, options.unixMs(), past.anchorUnixMs);
-    this.takeUp(deployment, past.dossiers, clock.nowMs() + firstEpochInMs);
-    this.notices = options.onNotice && new Notices(this.plan.members, false, options.onNotice);
+      options.firstEpochInMs ?? msUntilNextEpoch(deployment, unixMs(), past.anchorUnixMs);
+    this.takeUp(this.termFor(deployment, past.dossiers), clock.nowMs() + firstEpochInMs, false);
   }
 
   start(): void {
@@ -124,20 +144,23 @@ export class Station {
     this.awaitNotice();
   }
 
+  /** Verdicts that were waiting for a lull are stored and announced. */
   stop(): void {
     this.isRunning = false;
     this.cancelEpoch();
     this.cancelNotice?.();
     this.siteEpoch?.cancel();
+    for (const mesh of this.meshes) mesh.cancel();
     this.options.radio.listen(() => undefined);
+    this.lull.flush();
   }
 
-  /** On the station's clock: when the votes of the epoch that is under way or next must be over. */
+  /** On the station's clock: when the verdicts of the epoch that is under way or next must have been announced. */
   nextVerdictByMs(): number {
     const active = this.plan.zones.filter(({ epochStep }) => this.epoch % epochStep === 0);
-    const isPutOff = this.isInEpoch() ? this.isEpochPutOff : this.mustPutOffEpoch();
+    const isPutOff = this.isInEpoch() ? this.coming?.isPutOff : this.mustPutOffEpoch();
     const startMs = this.calendar.startMs(this.epoch) + (isPutOff ? this.calledByMs() : 0);
-    return startMs + active.at(-1)!.layout.votingEndMs;
+    return startMs + Math.max(...active.map(({ layout }) => layout.votingEndMs)) + MARGIN_MS / 2;
   }
 
   /** Where everything lies in the period, until the plan changes. */
@@ -147,51 +170,81 @@ export class Station {
 
   /** Zone by zone, and then the relays. */
   nodes(): NodeStatus[] {
-    return this.plan.members.map(statusOf);
+    return this.statusesOf(this.plan.members);
   }
 
   map(): SiteMap {
-    return this.programmer.routing.siteMap();
+    return this.term.mesh.siteMap();
   }
 
   /**
-   * Takes any change that needs no board to be flashed again, and throws an InputError on the rest. The next cues tell
-   * the boards to call after their vote, and from then on there is a new session, with new group keys. A node that is
+   * Takes any change that needs no board to be flashed again, and throws an InputError on the rest. The boards are given
+   * new timetables after their next vote, and from then on there is a new session, with new group keys. A node that is
    * revoked counts in no epoch that begins from now.
    */
   setDeployment(deployment: Deployment): void {
     checkChange(this.plan.members, deployment);
     this.nextDeployment = deployment;
-    if (!this.isInEpoch() && !this.hasCuedBoards()) this.changePlan(true);
+    if (!this.isInEpoch() && !this.hasCuedBoards()) this.changePlanNow(deployment);
   }
 
   /** Runs work that may stall the host, such as a query, once no frame is due for a while. */
   whenQuiet(action: () => void): void {
-    const { clock } = this.options;
-    const waitMs = this.isInEpoch() ? this.nextVerdictByMs() - clock.nowMs() : 0;
-    if (this.isRunning && waitMs > 0) clock.after(waitMs, action);
+    if (this.isRunning) this.lull.add(action, this.nextVerdictByMs());
     else action();
   }
 
   /** Has the board enter service mode after its next epoch, so that it can be flashed over Bluetooth. */
   requestService(name: string): void {
-    const member = this.plan.members.find(({ entry }) => entry.name === name);
+    const member = admitted(this.plan.members).find(({ entry }) => entry.name === name);
     if (!member) throw new InputError(`no board is named ${quoted(name)}`);
-    throw new InputError(`${quoted(name)} has firmware that only its button puts into service mode`);
+    if (formatOf(member) === null) throw new InputError(`${quoted(name)} has not joined`);
+    if (formatOf(member) !== SETTINGS_FORMAT)
+      throw new InputError(`${quoted(name)} has firmware that only its button puts into service mode`);
+    const letter = { kind: Note.Service, contents: () => [], onTaken: () => undefined };
+    if (homeOf(this.plan, member)) this.term.mesh.errands.posts.set(member, letter);
+    else this.serviceCues.set(member.key, CUES_FOR_SERVICE);
   }
 
   /** Holds no more votes, and asks each node for a last report. */
   closeBooks(): void {
-    this.desk.reports.isClosingBooks = true;
+    this.term.reports.isClosingBooks = true;
   }
 
   /** The nodes whose last report does not cover every epoch. */
   unreported(): Member[] {
-    return this.plan.members.filter((member) => this.desk.reports.unreportedEpochs(member) > 0);
+    return this.plan.members.filter((member) => this.term.reports.unreportedEpochs(member) > 0);
+  }
+
+  private get plan(): Plan {
+    return this.term.plan;
+  }
+
+  private get meshes(): Mesh[] {
+    return this.lastMesh ? [this.lastMesh, this.term.mesh] : [this.term.mesh];
   }
 
   private isInEpoch(): boolean {
     return this.siteEpoch?.programme.epoch === this.epoch;
+  }
+
+  private statusesOf(members: readonly Member[]): NodeStatus[] {
+    const { mesh } = this.term;
+    return members.map((member) =>
+      statusOf(member, member.dossier.evidence.silences ? mesh.silentRelayBefore(member) : undefined),
+    );
+  }
+
+  private meshQuietForMs(): number {
+    return Math.min(...this.meshes.map((mesh) => mesh.quietForMs()));
+  }
+
+  private quietForMs(): number {
+    const { calendar, epoch, plan } = this;
+    const cued = this.zonesLeft.filter((zone) => !hasTrees(zone)).map(({ layout }) => layout.cuesAtMs);
+    const dueAtMs = calendar.startMs(epoch) + (this.isInEpoch() ? Math.min(plan.periodMs, ...cued) : 0);
+    const quietMs = Math.min(dueAtMs - plan.oneWayMs - this.options.clock.nowMs(), this.meshQuietForMs());
+    return this.lasting.downlink.backlogMs() > 0 ? 0 : quietMs;
   }
 
   /** Whether any board has a timetable of this plan. */
@@ -208,7 +261,7 @@ export class Station {
   /**
    * Until they have new timetables, fusion nodes count a revoked sensor and use a group key that a revoked fusion node
    * knows. So the votes wait for those, and later epochs keep the new place. Boards that need forwarders or are of
-   * settings format 1 could not follow in time, and there a revoked sensor's zone goes without one result instead.
+   * settings format 1 could not follow in time, and there a revoked sensor's zone goes without a result instead.
    */
   private mustPutOffEpoch(): boolean {
     const { plan, nextDeployment } = this;
@@ -218,85 +271,109 @@ export class Station {
 
   private memory(): string {
     return writeMemory(this.epoch + 1, this.plan.members, {
-      peerLists: this.peerLists.lists,
-      links: this.links.stored(),
+      peerLists: this.lasting.peerLists.lists,
+      links: this.lasting.links.stored(),
       ...(this.plan.isRelayed && { anchorUnixMs: this.anchorUnixMs }),
     });
   }
 
-  private takeUp(site: Deployment, dossiers: Map<string, Dossier>, startMs: number): void {
-    const { options, downlink, links, peerLists } = this;
-    const { masterKey, radio, random, clock } = options;
-    const plan = makePlan(site, masterKey, dossiers, random, {
+  private termFor(site: Deployment, dossiers?: Map<string, Dossier>): Term {
+    const { masterKey, radio, random } = this.options;
+    const known = dossiers ?? new Map(this.plan.members.map(({ key, dossier }) => [key, dossier]));
+    const plan = makePlan(site, masterKey, known, random, {
       linkDelayMs: radio.roundTripMs?.(),
       frameMs: radio.frameMs?.(),
     });
+    return new Term(plan, this.lasting);
+  }
+
+  private takeUp(term: Term, startMs: number, isChange: boolean): void {
+    const { options, lasting } = this;
+    const { plan } = term;
+    const keys = new Set(plan.members.map(({ key }) => key));
+    term.reports.isClosingBooks = this.term?.reports.isClosingBooks ?? false;
+    this.term = term;
     this.calendar = new Calendar(plan.zones[0].layout, plan.periodMs, this.epoch, startMs);
-    this.anchorUnixMs = Math.round(options.unixMs() + startMs - clock.nowMs());
+    this.anchorUnixMs = Math.round(options.unixMs() + startMs - options.clock.nowMs());
+    this.notices =
+      options.onNotice && new Notices(plan, options.radio, isChange, options.onNotice, this.notices);
     for (const { fusion, sensors } of plan.zones)
-      for (const [member] of [fusion, sensors]) peerLists.note(peerNamesOf(site, member));
-    links.adopt(plan);
-    const isClosingBooks = this.desk?.reports.isClosingBooks ?? false;
-    this.plan = plan;
-    this.desk = new FrontDesk(plan, this.calendar, {
-      ...{ masterKey, clock, downlink, links, peerLists, unixMs: options.unixMs },
+      for (const [member] of [fusion, sensors]) lasting.peerLists.note(peerNamesOf(plan.site, member));
+    lasting.links.forget((key) => !keys.has(key));
+    lasting.downlink.longerBurstMs = burstMsOf(plan.site) - DEFAULT_BURST_MS;
+    options.radio.setBurstMs?.(burstMsOf(plan.site));
+    this.dispatch = new Dispatch(plan, this.calendar, {
+      ...lasting,
+      ...term,
       siteEpoch: () => this.siteEpoch,
-      searchSeconds: () => this.programmer.search.secondsAfterWelcome(),
+      meshQuietForMs: () => this.meshQuietForMs(),
     });
-    this.desk.reports.isClosingBooks = isClosingBooks;
-    this.programmer = new Programmer(plan, this.desk.reports, links, this.cautions, random);
   }
 
   /** When the next epoch starts under a new plan for `site`. */
   private firstStartMs(site: Deployment): number {
-    const { options, plan, calendar, epoch } = this;
-    const periodMs = shortestPeriodMsOf(site);
+    const { options, plan, calendar, epoch, coming } = this;
     const nowMs = options.clock.nowMs();
-    const lastStartMs = calendar.startMs(this.isEpochPutOff ? epoch : epoch - 1);
-    const readyAtMs = this.isPlanEnding ? lastStartMs + this.calledByMs() : nowMs + CALLING_MS;
-    if (periodMs === plan.periodMs) return this.isEpochPutOff ? readyAtMs : calendar.startMs(epoch);
+    const lastStartMs = calendar.startMs(coming?.isPutOff ? epoch : epoch - 1);
+    const readyAtMs = coming ? lastStartMs + this.calledByMs() : nowMs + CALLING_MS;
+    if (coming?.isPutOff) return readyAtMs;
+    // Boards behind forwarders look for the new plan at the old one's time.
+    if (shortestPeriodMsOf(site) === plan.periodMs || (coming && plan.isRelayed))
+      return calendar.startMs(epoch);
     const waitMs = Math.max(0, readyAtMs - nowMs);
-    // A board that misses the change keeps calling at its old time, so that is when forwarders must go on searching.
-    if (plan.isRelayed) return lastStartMs + Math.ceil((nowMs + waitMs - lastStartMs) / periodMs) * periodMs;
     return nowMs + waitMs + msUntilNextEpoch(site, options.unixMs() + waitMs);
   }
 
-  private changePlan(takesDeployment: boolean): void {
-    const { options, plan } = this;
-    const next = takesDeployment ? this.nextDeployment : undefined;
-    const site = next ?? plan.site;
-    const startMs = this.firstStartMs(site);
+  /** While no board would notice. */
+  private changePlanNow(deployment?: Deployment): void {
+    this.coming = undefined;
+    this.term.mesh.cancel();
+    this.changePlan(this.termFor(deployment ?? this.plan.site), deployment);
+  }
+
+  private changePlan(term: Term, deployment?: Deployment): void {
+    const { options } = this;
+    const startMs = this.firstStartMs(term.plan.site);
     this.siteEpoch?.cancel();
-    this.siteEpoch = undefined;
-    this.isPlanEnding = this.isEpochPutOff = false;
-    this.takeUp(site, new Map(plan.members.map(({ key, dossier }) => [key, dossier])), startMs);
-    this.notices =
-      options.onNotice &&
-      new Notices(this.plan.members, next !== undefined || !this.notices, options.onNotice);
+    this.lastMesh = this.term.mesh;
+    this.siteEpoch = this.coming = undefined;
+    this.zonesLeft = [];
+    this.takeUp(term, startMs, deployment !== undefined);
     if (this.isRunning) this.awaitEpoch();
-    if (!next) return;
-    this.nextDeployment = undefined;
-    this.guarded(
-      () => {
-        options.journal?.adopt?.(next);
-        // The epochs may have moved, and the next verdict is a period away.
-        if (this.plan.isRelayed) options.journal?.remember(this.memory());
-      },
-      () => options.onDeployment?.(next),
-    );
+    if (!deployment) return;
+    if (this.nextDeployment === deployment) this.nextDeployment = undefined;
+    const write = (): void => {
+      options.journal?.adopt?.(deployment);
+      // The epochs may have moved, and the next verdict is a period away.
+      if (this.plan.isRelayed) options.journal?.remember(this.memory());
+    };
+    this.store(write, () => options.onDeployment?.(deployment), options.clock.nowMs() + MARGIN_MS / 2);
   }
 
   private hear(heard: HeardFrame): void {
     const { frame: bytes, rssiDbm } = heard;
-    const { plan } = this;
+    const { plan, term } = this;
     if (bytes[1] !== plan.relays.networkId && !plan.zones.some(({ networkId }) => networkId === bytes[1]))
       return;
     const frame = decodeFrame(bytes);
     if (!frame) return;
     this.log('heard', bytes, rssiDbm);
-    if (frame.type === FrameType.Hello) this.hearHello(heard);
-    else this.desk.hear(frame, heard);
-    if (frame.type === FrameType.Hello || frame.type === FrameType.Call) this.awaitNotice();
+    if (frame.type >= FrameType.Hop) return this.meshes.forEach((mesh) => mesh.hear(heard));
+    if (frame.type !== FrameType.Hello && frame.type !== FrameType.Call)
+      return this.dispatch.hear(frame, heard);
+    const isHello = frame.type === FrameType.Hello;
+    let caller = isHello
+      ? this.dispatch.greeter(heard, term.isAnyoneAtWork)
+      : this.dispatch.caller(heard, term.isAnyoneAtWork);
+    // An older board needs other times. If nobody has a timetable yet, it can have them from this very epoch.
+    const mayRestart = !this.hasCuedBoards() && !(this.isInEpoch() && this.siteEpoch!.hasVoted);
+    if (caller && mayRestart && isOutdated(plan)) {
+      this.changePlanNow();
+      caller = isHello ? this.dispatch.greeter(heard, false) : this.dispatch.caller(heard, false);
+    }
+    if (caller && isHello) this.dispatch.answerHello(caller, heard);
+    else if (caller) this.dispatch.answerCall(caller, heard);
+    this.awaitNotice();
   }
 
   private awaitNotice(): void {
@@ -308,22 +385,14 @@ export class Station {
       });
   }
 
-  private hearHello(heard: HeardFrame): void {
-    let member = this.desk.greeter(heard);
-    // The zone must keep to the board's own timetable. If nobody has another yet, it can do so from this very epoch.
-    const mayRestart = !this.hasCuedBoards() && !(this.isInEpoch() && this.siteEpoch!.hasVoted);
-    if (member && mayRestart && !zoneIn(this.plan, member)!.layout.shape.released) {
-      this.changePlan(false);
-      member = this.desk.greeter(heard);
-    }
-    if (member) this.desk.answerHello(member, heard);
-  }
-
   private log(direction: LoggedFrame['direction'], frame: Uint8Array, rssiDbm: number | null): void {
     const { journal, onFrame } = this.options;
     if (!journal && !onFrame) return;
     const logged = { unixMs: this.options.unixMs(), direction, frame, rssiDbm };
-    if (journal && this.frames.length < MAX_LOGGED_FRAMES_PER_EPOCH) this.frames.push(logged);
+    const last = this.frames.at(-1)?.frame;
+    const isCopy =
+      frame[0] >= FrameType.Hop && last?.every((byte, at) => at === COPY_AT || byte === frame[at]);
+    if (journal && !isCopy && this.frames.length < MAX_LOGGED_FRAMES_PER_EPOCH) this.frames.push(logged);
     onFrame?.(logged);
   }
 
@@ -334,37 +403,64 @@ export class Station {
     this.cancelEpoch = clock.after(atMs - clock.nowMs(), () => this.beginEpoch());
   }
 
-  private beginEpoch(): void {
-    const { options, plan, epoch, downlink, programmer } = this;
-    const { clock, radio, unixMs } = options;
-    this.slowEpochs = isLinkSlow(plan, radio) ? this.slowEpochs + 1 : 0;
-    this.isPlanEnding =
-      this.nextDeployment !== undefined || isOutdated(plan) || this.slowEpochs >= SLOW_EPOCHS_TO_REPLAN;
-    this.isEpochPutOff = this.mustPutOffEpoch();
-    const distrusted = this.nextDeployment ? revokedBy(this.nextDeployment, plan) : [];
-    this.shutOutRevoked();
-    const programme = programmer.next(epoch, this.isPlanEnding, this.isEpochPutOff);
-    const stage = {
-      epoch,
-      startMs: this.calendar.startMs(epoch),
-      oneWayMs: plan.oneWayMs,
-      clock,
-      downlink,
-      unixMs,
-      isRadioUp: () => radio.isUp(),
-      distrusted,
+  /** Boards in trees are sent their next timetables beforehand, which on a large site takes some epochs. */
+  private prepareChange(): void {
+    const { plan, nextDeployment, epoch } = this;
+    const { mesh } = this.term;
+    this.slowEpochs = isLinkSlow(plan, this.options.radio) ? this.slowEpochs + 1 : 0;
+    if (this.coming || !(nextDeployment || isOutdated(plan) || this.slowEpochs >= SLOW_EPOCHS_TO_REPLAN))
+      return;
+    const isPutOff = this.mustPutOffEpoch();
+    const term = this.termFor(nextDeployment ?? plan.site);
+    this.coming = {
+      term,
+      deployment: nextDeployment,
+      isPutOff,
+      epoch: epoch + (isPutOff ? 0 : epochsToHandOver(mesh)),
     };
-    this.siteEpoch = new SiteEpoch(plan, programme, programmer, this.links, stage, {
-      onVoting: (zone, isVoting) => this.desk.setVoting(zone, isVoting),
-      onZoneDone: (zone, verdict, isLast) => this.conclude(zone, verdict, isLast),
-    });
-    this.siteEpoch.start();
+    handOver(mesh, term.mesh, this.coming.epoch);
   }
 
-  private shutOutRevoked(): void {
-    if (!this.nextDeployment) return;
+  private beginEpoch(): void {
+    this.prepareChange();
+    const { options, plan, epoch, term, coming, calendar, serviceCues } = this;
+    if (this.nextDeployment) this.shutOutRevoked(this.nextDeployment);
+    const holdsVotes = !coming?.isPutOff && !term.reports.isClosingBooks;
+    const isLast = !!coming && coming.epoch <= epoch + 1;
+    const isServiceDue = ({ key }: Member): boolean => {
+      const cuesLeft = serviceCues.get(key) ?? 0;
+      if (cuesLeft > 0) serviceCues.set(key, cuesLeft - 1);
+      return cuesLeft > 0;
+    };
+    this.zonesLeft = plan.zones.filter(({ epochStep }) => epoch % epochStep === 0);
+    const scouted = coming ? [] : term.mesh.zonesToScout(this.zonesLeft);
+    const programme = term.programmer.next({ epoch, isLast, holdsVotes, scouted, isServiceDue });
+    const stage: Stage = {
+      ...this.lasting,
+      epoch,
+      startMs: calendar.startMs(epoch),
+      oneWayMs: plan.oneWayMs,
+      distrusted: term.distrusted,
+    };
+    this.lastMesh = undefined;
+    this.siteEpoch = new SiteEpoch(plan, programme, term.programmer, stage, {
+      onVoting: (zone, isVoting) => this.dispatch.setVoting(zone, isVoting),
+      onZoneDone: (zone, verdict) => this.conclude(zone, verdict),
+    });
+    this.siteEpoch.start();
+    const voteOf = (zone: Zone): ReturnType<typeof farVote> | undefined => {
+      if (!hasTrees(zone) || epoch % zone.epochStep !== 0) return undefined;
+      const onEnd = (verdict: Verdict | undefined): void => this.conclude(zone, verdict);
+      return farVote(zone, { ...term, stage, random: options.random, holdsVotes, onEnd });
+    };
+    term.mesh.runEpoch(calendar, epoch, voteOf, scouted);
+  }
+
+  private shutOutRevoked(next: Deployment): void {
+    const { distrusted } = this.term;
+    distrusted.push(...revokedBy(next, this.plan));
     const staying = new Set(
-      allNodes(this.nextDeployment)
+      allNodes(next)
         .filter(({ entry }) => !entry.revoked)
         .map(dossierKey),
     );
@@ -372,17 +468,22 @@ export class Station {
       if (!staying.has(member.key)) member.entry = { ...member.entry, revoked: true };
   }
 
-  private conclude(zone: Zone, verdict: Verdict | undefined, isLast: boolean): void {
-    const { options, plan, calendar, frames } = this;
+  private conclude(zone: Zone, verdict: Verdict | undefined): void {
+    const { options, plan, calendar, frames, coming } = this;
     const relays = plan.relays.members;
+    const byMs = this.nextVerdictByMs();
+    this.zonesLeft = this.zonesLeft.filter((other) => other !== zone);
+    const isLast = this.zonesLeft.length === 0;
+    if (isLast && verdict) bookEpoch(relays, options.radio.isUp());
     const report: EpochReport | undefined = verdict && {
       verdict,
-      nodes: zone.members.map(statusOf),
-      ...(relays.length > 0 && { relays: relays.map(statusOf) }),
+      nodes: this.statusesOf(zone.members),
+      ...(relays.length > 0 && { relays: this.statusesOf(relays) }),
       map: this.map(),
       ledgers: ledgersOf(zone.members),
     };
-    if (isLast && !this.isEpochPutOff) {
+    if (verdict) this.term.reports.lastVerdicts.set(zone, verdict);
+    if (isLast && !coming?.isPutOff) {
       // A host that stalled for whole periods skips their numbers, as the nodes have.
       this.epoch = Math.max(
         this.epoch + 1,
@@ -392,41 +493,34 @@ export class Station {
     }
     if (report) {
       this.frames = [];
-      this.guarded(
+      this.store(
         () => options.journal?.commit(report, this.memory(), frames),
         () => options.onEpoch?.(report),
+        byMs,
       );
     }
     if (!isLast || !this.isRunning) return;
-    this.notices?.update();
-    this.warnOfLink();
-    if (this.isPlanEnding || (this.nextDeployment && !this.hasCuedBoards())) this.changePlan(true);
+    this.notices?.update(true);
+    if (this.coming && this.coming.epoch <= this.epoch)
+      this.changePlan(this.coming.term, this.coming.deployment);
+    else if (this.nextDeployment && !this.hasCuedBoards()) this.changePlanNow(this.nextDeployment);
   }
 
-  private warnOfLink(): void {
-    const old = admitted(this.plan.members).filter(isOldBoard);
-    const linkDelayMs = Math.min(...old.map(({ settings }) => settings.linkDelayMs));
-    const warning =
-      old.length > 0
-        ? linkDelayWarning(
-            this.options.radio,
-            linkDelayMs,
-            old.map(({ entry }) => entry.name),
-          )
-        : undefined;
-    if (warning && !this.linkWarning) this.options.onNotice?.('warn', warning);
-    this.linkWarning ??= warning;
-  }
-
-  /** Nothing is announced unless the journal has it. */
-  private guarded(write: () => void, announce: () => void): void {
-    try {
-      write();
-    } catch (error) {
-      this.stop();
-      if (!this.options.onError) throw error;
-      return this.options.onError(error);
-    }
-    announce();
+  /** Nothing is announced unless the journal has it, and neither holds up a frame. */
+  private store(write: () => void, announce: () => void, byMs: number): void {
+    const action = (): void => {
+      if (this.hasFailed) return;
+      try {
+        write();
+      } catch (error) {
+        this.hasFailed = true;
+        this.stop();
+        if (!this.options.onError) throw error;
+        return this.options.onError(error);
+      }
+      announce();
+    };
+    if (this.isRunning) this.lull.add(action, byMs);
+    else action();
   }
 }

@@ -4,16 +4,16 @@ import { uint32 } from '../../shared/frames/bytes.js';
 import type { Frame } from '../../shared/frames/decode-frame.js';
 import { mapOfNodes } from '../../shared/frames/encode.js';
 import { CANVASS_ROUND, FrameType, HEADER_BYTES } from '../../shared/frames/types.js';
-import { LONGEST_HOP_MS, answerWaitMs } from '../../shared/layout.js';
+import type { Zone } from '../plan/plan.js';
 import type { Order, Polling, Turn } from '../../shared/polling/polling.js';
 import { startPolling } from '../../shared/polling/start-polling.js';
 import type { Proposal } from '../../shared/schemes/election.js';
 import type { Cancel, Clock } from '../common/clock.js';
 import { hasSilentVotes } from '../deployment/deployment.js';
 import { toleranceSteps } from '../deployment/steps.js';
-import type { Member } from './member.js';
-import { type VoteSetting, sendOrder } from './orders.js';
-import { type Question, ReplyChecker } from './reply-checker.js';
+import type { Member } from '../health/member.js';
+import { orderFrame } from './orders.js';
+import { type Question, ReplyChecker, type VoteKeys } from './reply-checker.js';
 
 /** Of one witness, while the result that they judge has not come. */
 const MAX_EARLY_FRAMES = 4;
@@ -55,6 +55,16 @@ export interface Turns {
   closeAtMs: number;
 }
 
+/** How a vote's orders reach the nodes. */
+export interface VoteChannel {
+  /** `close` is to be called once no more answers can come. */
+  ask(order: Order, frame: Uint8Array, close: () => void): Cancel;
+  noteBadTag(voter: Member): void;
+  noteAnswer?(node: number): void;
+  /** For a round's result, and whether it is the first of the turns. */
+  noteResult?(frame: Uint8Array, isFirstTurn: boolean): void;
+}
+
 export class Vote {
   private readonly polling: Polling;
   private readonly checker: ReplyChecker;
@@ -68,17 +78,15 @@ export class Vote {
   /** Since the last order: who has answered, and when it first did. */
   private readonly answered = new Map<number, number>();
   private readonly heardMacs = new Set<string>();
-  private lastResult: Uint8Array | undefined;
-  private lastAnswerAtMs = -Infinity;
   private heardAirBits = 0;
   private isOver = false;
   private cancelTimeout: Cancel = () => undefined;
 
-  /** The voters' map is in polling order. The farthest is `hops` away. */
+  /** The voters' map is in polling order. */
   constructor(
-    private readonly setting: VoteSetting,
+    private readonly setting: VoteKeys & { zone: Zone },
     private readonly clock: Clock,
-    private readonly hops: number,
+    private readonly channel: VoteChannel,
     private readonly onEnd: (result: VoteResult) => void,
   ) {
     const { settings, layout } = setting.zone;
@@ -92,7 +100,7 @@ export class Vote {
       repeatsResults: layout.shape.isRelayed,
       canvasses: true,
     };
-    this.checker = new ReplyChecker(setting, settings.scheme);
+    this.checker = new ReplyChecker(setting, settings.scheme, (voter) => channel.noteBadTag(voter));
     this.polling = startPolling(rules, [...setting.voters.keys()], (turn) =>
       this.turns.push({ ...turn, atMs: clock.nowMs() }),
     );
@@ -177,18 +185,14 @@ export class Vote {
   }
 
   private takeResult(sender: Member, bytes: Uint8Array): void {
-    const { settings, layout } = this.setting.zone;
-    // The station's airtime is free, and a second chance to overhear spares most "missed" replies.
-    if (this.planned && settings.scheme !== 'witness' && !layout.shape.isRelayed && this.turns.length === 1)
-      this.setting.downlink.sendAsIs(bytes);
-    this.lastResult = bytes;
+    this.channel.noteResult?.(bytes, !!this.planned && this.turns.length === 1);
     const early = this.early.splice(0);
     if (sender.index === this.firstSender) for (const heard of early) this.hear(...heard);
   }
 
   private noteAnswer(node: number): void {
-    this.lastAnswerAtMs = this.clock.nowMs();
-    if (!this.answered.has(node)) this.answered.set(node, this.lastAnswerAtMs);
+    this.channel.noteAnswer?.(node);
+    if (!this.answered.has(node)) this.answered.set(node, this.clock.nowMs());
   }
 
   private noteExcuse(node: number, bytes: Uint8Array): void {
@@ -228,23 +232,16 @@ export class Vote {
   private sendNextOrder(): void {
     const order = this.polling.nextOrder();
     if (!order) return this.end();
-    const { zone, downlink, voters } = this.setting;
+    const { voters } = this.setting;
     this.order = order;
     for (const node of order.nodes) {
       const { witnessed } = voters.get(node)!.dossier.account;
       if (witnessed.orderedFrames !== null)
         witnessed.orderedFrames += order.type === FrameType.Relay ? order.replySlots : 1;
     }
-    // Forwarders are as deaf after passing an answer on as its sender is.
-    if (zone.layout.shape.isRelayed) downlink.holdUntil(this.lastAnswerAtMs + LONGEST_HOP_MS);
-    else if (order.nodes.some((node) => this.answered.has(node)))
-      downlink.awaitTurnaround(this.lastAnswerAtMs);
     this.answered.clear();
-    // Those who had no turn slept through the result.
-    if (order.type === FrameType.Poll) downlink.sendAsIs(this.lastResult!);
-    const waitMs = downlink.backlogMs() + answerWaitMs(zone.layout.shape, order.replySlots, this.hops);
-    this.cancelTimeout = this.clock.after(waitMs, () => this.closeOrder());
-    sendOrder(this.setting, order, this.extraBytesOf(order));
+    const frame = orderFrame(this.setting, order, this.extraBytesOf(order));
+    this.cancelTimeout = this.channel.ask(order, frame, () => this.closeOrder());
   }
 
   private extraBytesOf(order: Order): number[] {

@@ -1,43 +1,30 @@
-// One zone's vote in one epoch, from the first turn to the rest that ends it, and what it adds to the books.
+// One vote of a zone that the station cues itself, from the first turn to the rest that ends it.
 import { BURST_MS } from '../../shared/advert.js';
-import { LONGEST_HOP_MS } from '../../shared/layout.js';
-import type { Cancel, Clock } from '../common/clock.js';
-import { periodMsOf } from '../keys/board-settings.js';
-import { bookEpoch, bookReadings, bookVote } from './bookkeeping.js';
+import { FrameType } from '../../shared/frames/types.js';
+import type { Order } from '../../shared/polling/polling.js';
+import type { Cancel } from '../common/clock.js';
+import { keepsFailing, noteAnswer } from '../health/evidence.js';
+import type { Member } from '../health/member.js';
+import { OLD_HOP_MS } from '../layout/paces.js';
+import { answerWaitMs } from '../layout/zone-times.js';
 import type { Caution } from './caution.js';
-import { causeOf, distrustOf } from './cause.js';
-import type { Downlink } from './downlink.js';
-import { keepsFailing, noteAnswer } from './evidence.js';
 import { type VoteSetting, sendRests } from './orders.js';
-import type { Member } from './member.js';
 import type { Verdict } from './outcome.js';
 import type { ZoneProgramme } from './programme.js';
-import { verdictOf } from './verdict.js';
-import { type Turns, Vote, type VoteResult } from './vote.js';
+import { type Stage, canVote, concludeVote } from './verdict.js';
+import { type Turns, Vote, type VoteChannel, type VoteResult } from './vote.js';
 
 /** By level of caution. A node that misses them all listens until the air falls quiet. */
 const REST_COPIES = [3, 3, 5, 7];
 
-/** With all the time that a forwarder adds while frames keep coming. */
-const LONGEST_SEARCH_MS = 500_000;
-
-export interface Stage {
-  epoch: number;
-  /** On the station's clock. */
-  startMs: number;
-  oneWayMs: number;
-  clock: Clock;
-  downlink: Downlink;
-  unixMs(): number;
-  isRadioUp(): boolean;
-  /** Those who are revoked, which the fusion nodes have yet to learn. */
-  distrusted: readonly Member[];
-}
-
-export class ZoneEpoch {
+export class ZoneEpoch implements VoteChannel {
   /** Set while it is under way. */
   vote: Vote | undefined;
   private readonly setting: VoteSetting;
+  /** Since the last order. */
+  private readonly answered = new Set<number>();
+  private lastAnswerAtMs = -Infinity;
+  private lastResult: Uint8Array | undefined;
   private cancelDeadline: Cancel = () => undefined;
 
   constructor(
@@ -61,24 +48,59 @@ export class ZoneEpoch {
     return layout.votingAtMs - (layout.shape.released ? 0 : layout.guardMs + this.stage.oneWayMs);
   }
 
-  private get distrusted(): Member[] {
-    return this.programme.zone.sensors.filter((sensor) => this.stage.distrusted.includes(sensor));
-  }
-
-  open(onEnd: (verdict: Verdict, vote: VoteResult) => void): void {
+  open(onEnd: (verdict: Verdict) => void): void {
     const { stage, programme } = this;
-    const vote = new Vote(this.setting, stage.clock, programme.forwarding.hops, (result) => {
+    const vote = new Vote(this.setting, stage.clock, this, (result) => {
       this.abandon();
       this.rest();
-      onEnd(this.book(result), result);
+      if (stage.isRadioUp()) this.bookAskings(result);
+      onEnd(
+        concludeVote(
+          programme.zone,
+          result,
+          stage,
+          programme.forwarders.filter(({ role }) => role === 'relay'),
+        ),
+      );
     });
     this.vote = vote;
     this.allowFrames();
     const endMs = stage.startMs + programme.zone.layout.votingEndMs;
     this.cancelDeadline = stage.clock.after(endMs - stage.clock.nowMs(), () => vote.end());
-    if (stage.isRadioUp() && this.distrusted.length === 0)
-      vote.start(programme.speakers.length > 0 ? this.turns() : undefined);
+    if (canVote(programme.zone, stage)) vote.start(programme.speakers.length > 0 ? this.turns() : undefined);
     else vote.end();
+  }
+
+  ask(order: Order, frame: Uint8Array, close: () => void): Cancel {
+    const { downlink, clock } = this.stage;
+    const { shape, frameGapMs } = this.programme.zone.layout;
+    // Forwarders are as deaf after passing an answer on as its sender is.
+    if (frameGapMs) downlink.holdUntil(this.lastAnswerAtMs + OLD_HOP_MS);
+    else if (order.nodes.some((node) => this.answered.has(node)))
+      downlink.awaitTurnaround(this.lastAnswerAtMs);
+    this.answered.clear();
+    // Those who had no turn slept through the result.
+    if (order.type === FrameType.Poll) downlink.sendAsIs(this.lastResult!);
+    const cancel = clock.after(downlink.backlogMs() + answerWaitMs(shape, order.replySlots), close);
+    downlink.sendAsIs(frame, frameGapMs);
+    return cancel;
+  }
+
+  noteBadTag({ dossier }: Member): void {
+    dossier.evidence.badTags++;
+  }
+
+  noteAnswer(node: number): void {
+    this.answered.add(node);
+    this.lastAnswerAtMs = this.stage.clock.nowMs();
+  }
+
+  noteResult(frame: Uint8Array, isFirstTurn: boolean): void {
+    const { settings, layout } = this.programme.zone;
+    // The station's airtime is free, and a second chance to overhear spares most "missed" replies.
+    if (isFirstTurn && settings.scheme !== 'witness' && !layout.frameGapMs)
+      this.stage.downlink.sendAsIs(frame);
+    this.lastResult = frame;
   }
 
   abandon(): void {
@@ -89,14 +111,14 @@ export class ZoneEpoch {
 
   /** As soon as the nodes are awake to hear it. */
   rest(): void {
-    const { news, forwarding } = this.programme;
+    const { news, forwarders } = this.programme;
     this.stage.downlink.holdUntil(this.checkAtMs());
-    sendRests(this.setting, forwarding.forwarders, REST_COPIES[news.caution]);
+    sendRests(this.setting, forwarders, REST_COPIES[news.caution]);
   }
 
-  /** What the nodes' next reports may hold. How much a node forwards, only it knows. */
+  /** What the nodes' next reports may hold. */
   private allowFrames(): void {
-    const { zone, news, speakers, searchers } = this.programme;
+    const { zone, news, speakers } = this.programme;
     const { layout, settings, fusion } = zone;
     const framesPerResult = settings.scheme === 'witness' ? fusion.length : 1;
     speakers.forEach(({ dossier: { account } }, at) => {
@@ -104,13 +126,6 @@ export class ZoneEpoch {
         at === 0 ? layout.resultCopies[news.caution] * framesPerResult : layout.voteCopies[news.caution];
       if (account.witnessed.orderedFrames !== null) account.witnessed.orderedFrames += frames;
     });
-    for (const { dossier } of searchers)
-      dossier.account.searchEpochsLeft = 1 + Math.ceil(LONGEST_SEARCH_MS / periodMsOf(settings));
-    for (const { account } of fusion.map(({ dossier }) => dossier)) {
-      if (!account.searchEpochsLeft) continue;
-      account.searchEpochsLeft--;
-      account.witnessed.orderedFrames = null;
-    }
   }
 
   private checkAtMs(): number {
@@ -119,43 +134,23 @@ export class ZoneEpoch {
   }
 
   private turns(): Turns {
-    const { zone, news, speakers, forwarding } = this.programme;
+    const { zone, news, speakers } = this.programme;
     const { layout } = zone;
     const arrivalMs =
-      this.stage.startMs + this.stage.oneWayMs + (forwarding.hops - 1) * LONGEST_HOP_MS + layout.guardMs;
+      this.stage.startMs + this.stage.oneWayMs + Math.max(0, layout.lagMs - OLD_HOP_MS) + layout.guardMs;
     // A one-round witness listens right up to its turn, and only then turns its radio round.
     const votesAtMs = layout.votesAtMs[news.caution] + (zone.settings.scheme === 'one-round' ? BURST_MS : 0);
     const turnAtMs = (at: number): number =>
       at === 0 ? layout.resultAtMs[news.caution] : votesAtMs + (at - 1) * layout.turnMs;
     return {
-      dueAtMs: new Map(speakers.map(({ index }, at) => [index, arrivalMs + turnAtMs(at) + BURST_MS])),
+      dueAtMs: new Map(
+        speakers.map(({ index }, at) => [index, arrivalMs + turnAtMs(at) + layout.shape.burstMs - 1]),
+      ),
       closeAtMs: Math.max(
         this.checkAtMs(),
         arrivalMs + layout.turnsEndMs[news.caution] - layout.frameGapMs / 2,
       ),
     };
-  }
-
-  private book(vote: VoteResult): Verdict {
-    const { stage, programme } = this;
-    const { settings, members, fusion, sensors, layout } = programme.zone;
-    const isRadioUp = stage.isRadioUp();
-    if (isRadioUp) this.bookAskings(vote);
-    bookVote(settings, fusion, vote);
-    const verdict = verdictOf(settings, vote, {
-      epoch: stage.epoch,
-      zone: fusion[0].zone === undefined ? undefined : settings.name,
-      unixMs: stage.unixMs(),
-      windowEndedAtMs: stage.startMs + layout.windowEndMs,
-      endedAtMs: stage.clock.nowMs(),
-      isRadioUp,
-    });
-    if (isRadioUp && this.distrusted.length > 0)
-      Object.assign(verdict, { outcome: 'no-quorum', cause: distrustOf(this.distrusted) });
-    else if (!vote.accepted) verdict.cause = causeOf(programme, vote, verdict.outcome);
-    bookReadings(settings, sensors, verdict);
-    bookEpoch(members, isRadioUp);
-    return verdict;
   }
 
   private bookAskings({ askings }: VoteResult): void {

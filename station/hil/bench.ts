@@ -1,5 +1,5 @@
 // One board among a simulated station and simulated peers.
-import type { ZoneLayout } from '../../shared/layout.js';
+import type { ZoneLayout } from '../layout/zone-times.js';
 import { groupOf } from '../../shared/schedule.js';
 import { JobError, messageOf } from '../common/errors.js';
 import { type Deployment, type NodeRef, type Role, zoneOf } from '../deployment/deployment.js';

@@ -1,10 +1,10 @@
 // The production station's parts for one session, around a calendar that the bench may move.
 import { secureRandom } from '../common/random.js';
 import { type Deployment, type NodeRef, mapEntries } from '../deployment/deployment.js';
-import { Calendar } from '../epoch/calendar.js';
-import { type Dossier, type Member, dossierKey, newDossier } from '../epoch/member.js';
-import { type Group, type Plan, type Zone, groupIn, makePlan, zoneIn } from '../epoch/plan.js';
-import { Reports } from '../epoch/reports.js';
+import { Calendar } from '../plan/calendar.js';
+import { type Dossier, type Member, dossierKey, newDossier } from '../health/member.js';
+import { type Group, type Plan, type Zone, groupIn, makePlan, zoneIn } from '../plan/plan.js';
+import { Reports } from '../health/reports.js';
 import type { Link } from './medium.js';
 
 /** Not 1, so that there is an earlier epoch to replay. */
@@ -80,6 +80,6 @@ export function openDesk({ site, masterKey, node, link, known }: DeskOptions): D
     epochStep: zoneIn(plan, member)?.epochStep ?? 1,
     firstEpoch: FIRST_EPOCH * zone.epochStep,
     calendar,
-    reports: new Reports(plan, masterKey, calendar, Date.now),
+    reports: new Reports(plan, masterKey, Date.now),
   };
 }

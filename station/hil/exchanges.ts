@@ -1,7 +1,7 @@
 // Sending and waiting within one epoch's vote.
 import { TURNAROUND_MS } from '../../shared/advert.js';
 import { FrameType } from '../../shared/frames/types.js';
-import { answerWaitMs } from '../../shared/layout.js';
+import { answerWaitMs } from '../layout/zone-times.js';
 import { NotApplicable, Silence } from './checks.js';
 import type { TestStation } from './test-station.js';
 import { checkAtMs, type Heard, type Visit } from './visit.js';
@@ -105,7 +105,7 @@ export class Exchanges {
   }
 
   private waitMs(frames = 1): number {
-    return answerWaitMs(this.visit.zone.layout.shape, frames, 1);
+    return answerWaitMs(this.visit.zone.layout.shape, frames);
   }
 
   private endMs(): number {

@@ -10,7 +10,7 @@ import type { Clock } from '../common/clock.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { toleranceSteps } from '../deployment/steps.js';
 import type { Downlink } from '../epoch/downlink.js';
-import type { Member } from '../epoch/member.js';
+import type { Member } from '../health/member.js';
 import { type Question, ReplyChecker, type VoteKeys } from '../epoch/reply-checker.js';
 import { hostCipher } from '../keys/cipher.js';
 import { Silence } from './checks.js';

@@ -2,7 +2,7 @@
 import type { Order } from '../../shared/polling/polling.js';
 import { hostClock } from '../common/clock.js';
 import { Downlink } from '../epoch/downlink.js';
-import type { Member } from '../epoch/member.js';
+import type { Member } from '../health/member.js';
 import { sendOrder, sendRests } from '../epoch/orders.js';
 import type { VoteKeys } from '../epoch/reply-checker.js';
 import type { Visit } from './visit.js';

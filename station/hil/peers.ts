@@ -8,7 +8,7 @@ import { FrameType, LONG_TAG_BYTES, SHORT_TAG_BYTES } from '../../shared/frames/
 import { groupOf } from '../../shared/schedule.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { toleranceSteps } from '../deployment/steps.js';
-import type { Member } from '../epoch/member.js';
+import type { Member } from '../health/member.js';
 import { hostCipher } from '../keys/cipher.js';
 import { keyNameOf, pairKeyOf } from '../keys/derive.js';
 import type { Visit } from './visit.js';

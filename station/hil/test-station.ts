@@ -5,8 +5,8 @@ import { decodeFrame, type Frame } from '../../shared/frames/decode-frame.js';
 import { FrameType, HEADER_BYTES } from '../../shared/frames/types.js';
 import type { Deployment, NodeRef } from '../deployment/deployment.js';
 import { Downlink } from '../epoch/downlink.js';
-import type { Dossier, Member } from '../epoch/member.js';
-import { FORWARDED_CALLS_TO_NEED_IT } from '../epoch/plan.js';
+import type { Dossier, Member } from '../health/member.js';
+const FORWARDED_CALLS_TO_NEED_IT = 3;
 import type { HeardFrame } from '../radio/radio.js';
 import { type Desk, openDesk } from './desk.js';
 import { FirstFormatUsher } from './first-format-usher.js';
@@ -201,7 +201,8 @@ export class TestStation implements Lobby {
   private hearReport(page: Heard): void {
     const visit = this.visits.at(-1);
     // A station takes no report after the vote, which in an epoch that was ending is long past.
-    if (!visit || !this.desk.reports.hear(this.member, page, page.bytes, visit.startMs)) return;
+    if (!visit || !this.desk.reports.hear(this.member, page, page.bytes, this.desk.calendar, visit.startMs))
+      return;
     Object.assign(visit, { [REPORT_PAGES.get(page.type)!]: page });
     this.hasProof = true;
   }

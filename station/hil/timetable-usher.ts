@@ -5,8 +5,8 @@
 import { FrameType } from '../../shared/frames/types.js';
 import type { Cancel } from '../common/clock.js';
 import { type News, type Part, cueFrame } from '../epoch/cues.js';
-import { PeerLists } from '../epoch/peer-lists.js';
-import { Switchboard } from '../epoch/switchboard.js';
+import { PeerLists } from '../plan/peer-lists.js';
+import { Calls } from '../epoch/calls.js';
 import { peerNamesOf } from '../keys/board-settings.js';
 import type { Desk } from './desk.js';
 import type { Lobby, Usher } from './usher.js';
@@ -20,7 +20,7 @@ const SLOW_BOARD_MS = { timetable: 2500, perFusionNode: 100 };
 const PREPARING_MS = 30;
 
 export class TimetableUsher implements Usher {
-  private switchboard: Switchboard | undefined;
+  private switchboard: Calls | undefined;
   private nextEpoch = 0;
   private timers: Cancel[] = [];
 
@@ -31,14 +31,15 @@ export class TimetableUsher implements Usher {
 
   hear({ bytes, atMs }: Heard): void {
     if (!this.switchboard || this.lobby.isRenewing) this.switchboard = this.openSession();
-    this.switchboard.hearCall(bytes, atMs);
+    const caller = this.switchboard.recognise(bytes, false);
+    if (caller) this.switchboard.hear(caller, { frame: bytes, atMs, rssiDbm: 0 });
   }
 
   stop(): void {
     for (const cancel of this.timers.splice(0)) cancel();
   }
 
-  private openSession(): Switchboard {
+  private openSession(): Calls {
     this.stop();
     const { medium, downlink } = this.lobby;
     const desk = this.lobby.openSession();
@@ -50,7 +51,7 @@ export class TimetableUsher implements Usher {
       const callsAtMs = member.role === 'relay' ? checkAtMs[CAUTION] + 2 * quietMs : votingAtMs;
       plan.layout = { ...plan.layout, callsAtMs, callSlotMs: 0 };
     }
-    return new Switchboard(
+    return new Calls(
       plan,
       this.masterKey,
       calendar,
@@ -63,6 +64,8 @@ export class TimetableUsher implements Usher {
           return true;
         },
         searchSeconds: () => 0,
+        wantsCallFrom: () => true,
+        admit: () => undefined,
       },
     );
   }
@@ -108,7 +111,6 @@ export class TimetableUsher implements Usher {
     const news: News = {
       caution: CAUTION,
       searchCode: 0,
-      hasSurvey: false,
       hasReports: pages.length > 0,
       sender: wish.sender ?? 0,
     };

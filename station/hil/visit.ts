@@ -1,8 +1,8 @@
 import type { Frame } from '../../shared/frames/decode-frame.js';
 import type { HealthFields, TallyFields } from '../../shared/frames/types.js';
 import type { Part } from '../epoch/cues.js';
-import type { Zone } from '../epoch/plan.js';
-import type { Session } from '../epoch/session.js';
+import type { Zone } from '../plan/plan.js';
+import type { Session } from '../plan/session.js';
 
 export interface Heard extends Frame {
   bytes: Uint8Array;

@@ -40,10 +40,15 @@ export function scriptOf(site: Deployment, node: NodeRef): string | undefined {
   return node.role === 'sensor' ? zoneOf(site, node).measurement.script?.source : undefined;
 }
 
-export function fingerprintOf(site: Deployment, node: NodeRef): number {
+export function fingerprintOf(site: Deployment, node: NodeRef, format: number = SETTINGS_FORMAT): number {
   // So no board runs the rogues' bundle unless the deployment says so, and none that is listed runs the honest one.
   const rogue = node.entry.rogue || undefined;
-  return hashOf({ ...flashedSettingsOf(site, node), script: scriptOf(site, node), rogue }).readUInt16BE();
+  return hashOf({
+    ...flashedSettingsOf(site, node),
+    format,
+    script: scriptOf(site, node),
+    rogue,
+  }).readUInt16BE();
 }
 
 /** Boards of settings format 1 carry a hash of this, so neither its keys nor their order may change. */

@@ -26,6 +26,11 @@ export function wrappingKeyOf(masterKey: Uint8Array, node: NodeRef): Uint8Array 
   return derive(masterKey, 'wrapping', node.role, keyNameOf(node.entry));
 }
 
+/** Known to the station alone. The keys that it shares with its children in the trees come from it. */
+export function stationWrappingKeyOf(masterKey: Uint8Array): Uint8Array {
+  return derive(masterKey, 'wrapping', 'station');
+}
+
 /** Known to one sensor and one fusion node. It takes their `keyNameOf`. */
 export function pairKeyOf(masterKey: Uint8Array, sensorName: string, fusionName: string): MacKey {
   return expandMacKey(hostCipher, derive(masterKey, 'pair', sensorName, fusionName));

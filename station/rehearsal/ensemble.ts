@@ -1,10 +1,11 @@
 // Node machines and the production station on one timeline, with no board and no radio between them.
 import { crc32 } from 'node:zlib';
 import { uint24 } from '../../shared/frames/bytes.js';
+import { COPY_AT } from '../../shared/mesh/slots.js';
 import { honestConduct } from '../../shared/node/conduct.js';
 import { createCounters } from '../../shared/node/counters.js';
 import { fusionRole } from '../../shared/node/fusion.js';
-import type { Host, Lane, Listener } from '../../shared/node/host.js';
+import type { Host, Listener } from '../../shared/node/host.js';
 import { live } from '../../shared/node/life.js';
 import { relayRole } from '../../shared/node/relay.js';
 import { sensorRole } from '../../shared/node/sensor.js';
@@ -40,8 +41,8 @@ export interface Casting {
 export class Player {
   readonly events: number[][] = [];
   checksum = 0;
-  private readonly alarms: Cancel[] = [];
-  private readonly listeners: (Listener | undefined)[] = [];
+  private cancelAlarm: Cancel | undefined;
+  private listener: Listener | undefined;
 
   constructor(
     private readonly timeline: Timeline,
@@ -50,21 +51,39 @@ export class Player {
   ) {
     let word = firstWord;
     const host: Host = {
-      ...this.lane(0),
-      newLane: () => this.lane(1),
+      setAlarm: (atMs, action) => {
+        this.note(wholeMs(atMs));
+        this.cancelAlarm?.();
+        this.cancelAlarm = timeline.at(atMs, () => {
+          this.events.push([0]);
+          action();
+        });
+      },
+      listen: (listener) => {
+        this.note(listener ? 1 : 0);
+        this.listener = listener;
+      },
       nowMs: () => timeline.nowMs(),
       send: (frame) => {
         this.note(crc32(frame));
         send(frame);
-        return 0;
       },
+      // Nothing is lost here by chance, so the first copy will do, but for an invitation, which a newcomer must meet.
+      repeat: (frame, copies, stepMs, increment) => {
+        this.note(crc32(frame));
+        for (let copy = 0; copy < (increment === 1 ? copies : 1); copy++) {
+          const numbered = frame.with(COPY_AT, frame[COPY_AT] + copy * increment);
+          timeline.after(copy * stepMs, () => send(numbered));
+        }
+      },
+      setBurstMs: () => {},
+      enterService: () => {},
       counters: createCounters(),
       cipher: hostCipher,
       blockMs: STAGED_DELAY_MS,
       settings,
       keyFile,
       randomWord: () => (word = wordAfter(word)),
-      crc32: (bytes) => crc32(bytes),
       batteryPercent: () => STAGED_BATTERY_PERCENT,
       hasOverflowed: () => false,
       show: () => {},
@@ -72,38 +91,19 @@ export class Player {
     const roles = {
       fusion: () => fusionRole(host, honestConduct, () => {}),
       sensor: () => sensorRole(host, { sensingMs: STAGED_DELAY_MS, measure: (done) => done(reading) }),
-      relay: () => relayRole(host),
+      relay: () => relayRole(),
     };
     live(host, roles[role]());
   }
 
   hear(frame: Uint8Array): void {
-    if (!this.listeners.some(Boolean)) return;
+    if (!this.listener) return;
     this.events.push([frame.length, ...uint24(this.timeline.nowMs()), ...frame]);
-    const copy = frame.slice();
-    this.listeners[1]?.(copy, STAGED_RSSI_DBM);
-    this.listeners[0]?.(copy, STAGED_RSSI_DBM);
+    this.listener(frame.slice(), STAGED_RSSI_DBM);
   }
 
   private note(deed: number): void {
     this.checksum = fold(this.checksum, deed);
-  }
-
-  private lane(index: number): Lane {
-    return {
-      setAlarm: (atMs, action) => {
-        this.note(wholeMs(atMs));
-        this.alarms[index]?.();
-        this.alarms[index] = this.timeline.at(atMs, () => {
-          this.events.push([index]);
-          action();
-        });
-      },
-      listen: (listener) => {
-        this.note(listener ? 1 : 0);
-        this.listeners[index] = listener;
-      },
-    };
   }
 }
 

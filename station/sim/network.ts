@@ -12,7 +12,7 @@ import {
   zonesOf,
 } from '../deployment/deployment.js';
 import { toleranceSteps } from '../deployment/steps.js';
-import { dossierKey } from '../epoch/member.js';
+import { dossierKey } from '../health/member.js';
 import type { Verdict } from '../epoch/outcome.js';
 import { Station, type StationOptions } from '../epoch/station.js';
 import { type FirmwareVariant, boardFiles } from '../keys/provision.js';

@@ -1,6 +1,6 @@
 import type { Deployment } from '../deployment/deployment.js';
 import type { Journal } from '../epoch/journal.js';
-import { readMemory, writeMemory } from '../epoch/memory.js';
+import { readMemory, writeMemory } from '../health/memory.js';
 import { shortestPeriodMsOf } from '../deployment/site-shape.js';
 
 /**

@@ -1,6 +1,6 @@
 // With T nodes captured and explicit votes, no attack gets a false result through, and service comes back.
 import { describe, expect, it } from 'vitest';
-import { ACCUSATIONS } from '../../station/epoch/member.js';
+import { ACCUSATIONS } from '../../station/health/member.js';
 import { ATTACK_NAMES } from '../../station/sim/attacks/catalogue.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { chainSite } from '../../station/sim/sites.js';

@@ -4,7 +4,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { OneRound } from '../../shared/schemes/one-round.js';
 import { VariantRound } from '../../shared/schemes/variant-round.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
-import { FrontDesk } from '../../station/epoch/front-desk.js';
+import { FrontDesk } from '../../station/epoch/dispatch.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { editedBundle, smallDeployment } from '../faults/rig.js';
 

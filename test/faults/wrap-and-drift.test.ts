@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { bookTally, openAccount } from '../../station/epoch/account.js';
+import { bookTally, openAccount } from '../../station/health/account.js';
 import { MAX_DRIFT_PPM } from '../../station/lab/index.js';
 import { FrameType } from '../../shared/frames/types.js';
 import { decodeTally } from '../../shared/frames/decode.js';

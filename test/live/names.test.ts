@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { namesOf } from '../../station/epoch/cause.js';
+import { namesOf } from '../../station/health/cause.js';
 
 it.each([
   ['s-8 s-9 s-10 s-12', 's-8 to s-10 and s-12'],

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { airBits } from '../../shared/advert.js';
 import { FrameType, SENSOR_ADDRESS, VETERAN_BIT } from '../../shared/frames/types.js';
 import { SCHEME_NAMES } from '../../shared/schemes/start-election.js';
-import { bookHealth, bookTally, openAccount } from '../../station/epoch/account.js';
+import { bookHealth, bookTally, openAccount } from '../../station/health/account.js';
 import { frameOf } from '../../station/lab/index.js';
 import { deploymentOf, startNetwork } from './support.js';
 

@@ -7,7 +7,7 @@ import {
   noteReading,
   noVitals,
   vitalFlags,
-} from '../../station/epoch/vitals.js';
+} from '../../station/health/vitals.js';
 import { dailyWave } from '../../station/sim/world.js';
 
 const MEDIAN = defaultDeployment(3, 9);

@@ -6,8 +6,8 @@ import * as timetable from '../../shared/timetable.js';
 import { KEYS_FILE } from '../../shared/settings.js';
 import { seededRandom, shuffled } from '../../station/common/random.js';
 import { allNodes, defaultDeployment } from '../../station/deployment/deployment.js';
-import { makePlan } from '../../station/epoch/plan.js';
-import { timetableBytes } from '../../station/epoch/timetables.js';
+import { makePlan } from '../../station/plan/plan.js';
+import { timetableBytes } from '../../station/plan/timetables.js';
 import { peerKeyOf } from '../../station/keys/derive.js';
 import { boardFiles } from '../../station/keys/provision.js';
 

@@ -15,7 +15,7 @@ import { restTagBytes } from '../../shared/node/rest.js';
 import { planSchedule } from '../../shared/schedule.js';
 import { allNodes, defaultDeployment, shapeOf } from '../../station/deployment/deployment.js';
 import { cueFrame } from '../../station/epoch/cues.js';
-import { pageFrames } from '../../station/epoch/timetables.js';
+import { pageFrames } from '../../station/plan/timetables.js';
 import { firstFormatFingerprintOf, firstFormatSettingsOf } from '../../station/keys/board-settings.js';
 import { hostCipher } from '../../station/keys/cipher.js';
 import { boardFiles } from '../../station/keys/provision.js';

@@ -1,6 +1,6 @@
 // Frames for a forwarder to pass on.
 import { FrameType } from '../../../shared/frames/types.js';
-import { LONGEST_HOP_MS } from '../../../shared/layout.js';
+import { OLD_HOP_MS as LONGEST_HOP_MS } from '../../layout/paces.js';
 import type { Bench } from '../bench.js';
 import { check, Silence } from '../checks.js';
 import { orderFor, restFor, voteKeysOf } from '../orders.js';

@@ -1,5 +1,5 @@
 // Whether the board has the memory and the speed that the deployment asks of it.
-import { replyAllowanceMs } from '../../../shared/layout.js';
+import { replyAllowanceMs } from '../../layout/zone-times.js';
 import { toleranceSteps } from '../../deployment/steps.js';
 import type { Bench, Scenario } from '../bench.js';
 import type { OpenVote } from '../open-vote.js';

@@ -10,7 +10,6 @@ import {
   CUE_HEAD_BYTES,
   CUE_PART_BYTES,
   CuePart,
-  FOR_SENSORS_ONLY,
   FrameType,
   HEADER_BYTES,
   KEY_BYTES,
@@ -19,7 +18,7 @@ import {
   SHORT_TAG_BYTES,
 } from '../../../shared/frames/types.js';
 import { fuse } from '../../../shared/fusion-rules.js';
-import { MEMBERS_PER_CUE, type ZoneLayout } from '../../../shared/layout.js';
+import { MEMBERS_PER_CUE, type ZoneLayout } from '../../layout/zone-times.js';
 import { drawBytes } from '../../common/random.js';
 import { hostCipher } from '../../keys/cipher.js';
 import { forgeryStepOf } from '../../deployment/steps.js';
@@ -180,7 +179,7 @@ export class Insider extends Adversary {
     if (this.epoch !== this.epochNow()) this.beginEpoch(fields.caution!, fields.sender!);
     // The sensors' cues come first.
     const cue = fields.group! - Math.ceil(this.deployment.sensors.length / MEMBERS_PER_CUE);
-    const turnBits = CuePart.Turn & ~(this.layout.shape.isRelayed ? FOR_SENSORS_ONLY : 0);
+    const turnBits = CuePart.Turn;
     for (let slot = 0; slot < MEMBERS_PER_CUE && cue >= 0; slot++) {
       const node = cue * MEMBERS_PER_CUE + slot;
       const part = bytes[CUE_HEAD_BYTES + slot * (CUE_PART_BYTES + SHORT_TAG_BYTES)];

@@ -1,11 +1,11 @@
 // All that an attacker is given: the air, what anyone can learn by watching it, and the captured boards' files.
 import { readUint16 } from '../../../shared/frames/bytes.js';
 import { FrameType } from '../../../shared/frames/types.js';
-import type { SiteLayout } from '../../../shared/layout.js';
+import type { SiteLayout } from '../../layout/layout.js';
 import { KEYS_FILE } from '../../../shared/settings.js';
 import { type Deployment, type Role, zonesOf } from '../../deployment/deployment.js';
-import type { Calendar } from '../../epoch/calendar.js';
-import { addressOf } from '../../epoch/member.js';
+import type { Calendar } from '../../plan/calendar.js';
+import { addressOf } from '../../health/member.js';
 import { boardIdOf } from '../../keys/board-settings.js';
 import type { Air } from '../../lab/index.js';
 import type { VirtualNetwork } from '../network.js';

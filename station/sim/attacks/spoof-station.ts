@@ -10,7 +10,6 @@ import {
   PAGE_BODY_BYTES,
   PAGE_TAG_BYTES,
   SHORT_TAG_BYTES,
-  STATION_PROBE,
 } from '../../../shared/frames/types.js';
 import { TAGS_PER_FRAME } from '../../../shared/schedule.js';
 import { drawBytes } from '../../common/random.js';
@@ -69,7 +68,7 @@ export function spoofStation(insider: Insider): void {
       insider.send(cue, VICTIMS);
       guess(cue, cue.length - CUE_HEAD_BYTES);
     } else if (type === FrameType.Probe && from !== 'station') {
-      insider.send(Uint8Array.of(type, networkId, 0, STATION_PROBE), VICTIMS);
+      insider.send(Uint8Array.of(type, networkId, 0, 1), VICTIMS);
     }
   });
 

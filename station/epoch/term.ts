@@ -1,0 +1,40 @@
+// The station's parts that last for as long as one plan does.
+import { type Member, noteProof } from '../health/member.js';
+import { Reports } from '../health/reports.js';
+import { OldForwarders } from '../legacy/forwarders.js';
+import { Mesh, type Surroundings } from '../mesh/mesh.js';
+import type { Plan } from '../plan/plan.js';
+import type { Caution } from './caution.js';
+import { Programmer } from './programme.js';
+
+export interface Lasting extends Omit<Surroundings, 'onProof'> {
+  /** By zone name. */
+  cautions: Map<string, Caution>;
+  unixMs(): number;
+}
+
+export class Term {
+  readonly reports: Reports;
+  readonly old: OldForwarders;
+  readonly mesh: Mesh;
+  readonly programmer: Programmer;
+  /** Those whom the next plan revokes. The boards learn of that only with its timetables. */
+  readonly distrusted: Member[] = [];
+  readonly onProof: (member: Member) => void;
+
+  constructor(
+    readonly plan: Plan,
+    lasting: Lasting,
+  ) {
+    this.onProof = (member) => noteProof(member, lasting.unixMs());
+    this.reports = new Reports(plan, lasting.masterKey, lasting.unixMs);
+    this.old = new OldForwarders(plan, lasting.links);
+    this.mesh = new Mesh(plan, this.reports, { ...lasting, onProof: this.onProof });
+    this.programmer = new Programmer(plan, this.reports, this.old, lasting.cautions, lasting.random);
+  }
+
+  /** Whether any board has shown that it works under this plan. */
+  get isAnyoneAtWork(): boolean {
+    return this.plan.members.some(({ presence }) => presence.isConfirmed);
+  }
+}

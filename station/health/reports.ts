@@ -1,0 +1,189 @@
+// Takes the reports that the station has asked for, and the readings that it happens to overhear.
+import { expectedShortTag, endsInTag, shortTagAt } from '../../shared/crypto/tags.js';
+import type { MacKey } from '../../shared/crypto/cmac.js';
+import type { Frame } from '../../shared/frames/decode-frame.js';
+import { decodeHealth, decodeTally } from '../../shared/frames/decode.js';
+import { readInt24, readUint16 } from '../../shared/frames/bytes.js';
+import { BOOT_BYTES } from '../../shared/node/report.js';
+import {
+  HEADER_BYTES,
+  type HealthFields,
+  LONG_TAG_BYTES,
+  type TallyFields,
+  CALL_BODY_BYTES,
+  FrameType,
+  REPORT_BODY_BYTES,
+  SHORT_TAG_BYTES,
+} from '../../shared/frames/types.js';
+import { MAX_BAD_TAGS_PER_NODE } from '../../shared/limits.js';
+import { TAGS_PER_FRAME } from '../../shared/schedule.js';
+import { hostCipher } from '../keys/cipher.js';
+import { keyNameOf, peerKeyOf } from '../keys/derive.js';
+import { bookForwarding, bookHealth, bookTally } from './account.js';
+import type { Calendar } from '../plan/calendar.js';
+import { type Member, isOldBoard } from './member.js';
+import { type Plan, type Zone, groupIn, zoneIn } from '../plan/plan.js';
+import { bookReadings } from './bookkeeping.js';
+import type { Verdict } from '../epoch/outcome.js';
+import { noteHealth } from './vitals.js';
+
+const CALL_BYTES = CALL_BODY_BYTES + SHORT_TAG_BYTES + 1;
+const MAX_READINGS_CHECKED = 4;
+
+/** A board is asked what is wrong after this many epochs without a word. */
+const UNHEARD_EPOCHS_TO_ASK = 3;
+
+interface Ask {
+  epoch: number;
+  pages: Set<FrameType>;
+  badTags: number;
+}
+
+export class Reports {
+  /** Every report is due, as the trial is ending. */
+  isClosingBooks = false;
+  /** @internal In a tree a sensor's reading comes after the verdict that it is held against. */
+  readonly lastVerdicts = new Map<Zone | undefined, Verdict>();
+  private readonly asks = new Map<Member, Ask>();
+  private readonly overheard = new Map<Member, { keys: MacKey[]; epoch: number; checked: number }>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly masterKey: Uint8Array,
+    private readonly unixMs: () => number,
+  ) {}
+
+  unreportedEpochs({ dossier: { account } }: Member): number {
+    return account.tally && account.health
+      ? Math.max(account.witnessed.epochs, account.epochsSinceHealth)
+      : Infinity;
+  }
+
+  isDue(member: Member): boolean {
+    if (this.unreportedEpochs(member) >= (this.isClosingBooks ? 1 : member.settings.reportEveryEpochs))
+      return true;
+    if (isOldBoard(member)) return false;
+    const { presence, dossier } = member;
+    const owesSample = member.role === 'sensor' && this.asks.get(member)?.pages.has(FrameType.Sample);
+    const isSilent = dossier.evidence.silences >= (presence.unheardEpochs > UNHEARD_EPOCHS_TO_ASK ? 1 : 2);
+    return !presence.isConfirmed || isSilent || !!owesSample;
+  }
+
+  /** One page will show that it is there. A sensor's readings show it too, where the station hears them. */
+  hasGoneQuiet(member: Member): boolean {
+    return member.presence.unheardEpochs >= UNHEARD_EPOCHS_TO_ASK && member.role !== 'relay';
+  }
+
+  isDueInTree(member: Member): boolean {
+    const every = this.isClosingBooks ? 1 : Math.max(1, member.settings.reportEveryEpochs);
+    return this.unreportedEpochs(member) >= every || !member.presence.isConfirmed;
+  }
+
+  /** For the authentic body of a report that has come through a tree, after the vote of that epoch. */
+  takeWhole(member: Member, epoch: number, body: Uint8Array): void {
+    const pageOf = (...parts: Uint8Array[]): Uint8Array =>
+      Buffer.concat([new Uint8Array(HEADER_BYTES), ...parts], REPORT_BODY_BYTES + LONG_TAG_BYTES);
+    const healthAt = REPORT_BODY_BYTES - HEADER_BYTES;
+    const tally = decodeTally(pageOf(body.subarray(0, healthAt)))!;
+    const health = decodeHealth(pageOf(body.subarray(0, BOOT_BYTES), body.subarray(healthAt)))!;
+    if (member.role === 'sensor') {
+      if (body[BOOT_BYTES] === 1) member.presence.readingSteps = readInt24(body, BOOT_BYTES + 1);
+      tally.results = tally.agrees = 0;
+    }
+    member.dossier.account.witnessed.orderedFrames = null;
+    this.takeTally(member, tally, epoch);
+    const forwarded = bookForwarding(member.dossier.account, tally.boot, readUint16(body, body.length - 2));
+    this.takeHealth(member, health, forwarded);
+    const verdict = this.lastVerdicts.get(zoneIn(this.plan, member));
+    if (verdict?.epoch === epoch) bookReadings(member.settings, [member], verdict);
+    member.presence.readingSteps = undefined;
+  }
+
+  ask(member: Member, epoch: number, pages: FrameType[]): void {
+    this.asks.set(member, { epoch, pages: new Set(pages), badTags: 0 });
+  }
+
+  isOwed(member: Member, epoch: number): boolean {
+    const ask = this.asks.get(member);
+    return ask?.epoch === epoch && ask.pages.size > 0;
+  }
+
+  /** True if the page is authentic. Counters are taken once in an epoch, so that no page can be replayed. */
+  hear(
+    member: Member,
+    { type, fields }: Frame,
+    bytes: Uint8Array,
+    calendar: Calendar,
+    atMs: number,
+  ): boolean {
+    const ask = this.asks.get(member);
+    if (!ask?.pages.has(type) || ask.badTags >= MAX_BAD_TAGS_PER_NODE) return false;
+    // A report would seem to deny a vote if someone held it back until afterwards.
+    const { layout, session } = groupIn(this.plan, member);
+    const zone = zoneIn(this.plan, member);
+    if (atMs >= calendar.startMs(ask.epoch) + (zone?.layout.votingAtMs ?? layout.reportsEndMs)) return false;
+    const { account, evidence } = member.dossier;
+    if (!endsInTag(hostCipher, member.stationKey, bytes, REPORT_BODY_BYTES, session.binding(ask.epoch))) {
+      ask.badTags++;
+      evidence.badTags++;
+      return false;
+    }
+    ask.pages.delete(type);
+    if (type === FrameType.Sample) member.presence.readingSteps = fields.value;
+    // What a board of settings format 2 forwards is among its frames.
+    if (layout.frameGapMs) account.witnessed.orderedFrames = null;
+    if (type === FrameType.Tally) this.takeTally(member, decodeTally(bytes)!, ask.epoch - 1);
+    if (type === FrameType.Health) this.takeHealth(member, decodeHealth(bytes)!, 0);
+    return true;
+  }
+
+  private takeTally(
+    { dossier: { account }, role, settings }: Member,
+    tally: TallyFields,
+    throughEpoch: number,
+  ): void {
+    bookTally(account, tally, role === 'fusion', settings.prices);
+    account.reportedThroughEpoch = throughEpoch;
+  }
+
+  private takeHealth(member: Member, health: HealthFields, forwardedFrames: number): void {
+    const { account, vitals } = member.dossier;
+    const spent = bookHealth(account, health, isOldBoard(member) ? undefined : CALL_BYTES);
+    const { epochs = 0, listenMs = 0, cpuMs = 0, syncFrames = 0, reportFrames = 0 } = spent ?? {};
+    const frames =
+      forwardedFrames +
+      syncFrames +
+      reportFrames +
+      account.totals.frames -
+      (account.framesAtHealth ?? account.totals.frames);
+    account.framesAtHealth = account.totals.frames;
+    const periodMs = this.plan.periodMs * (zoneIn(this.plan, member)?.epochStep ?? 1);
+    noteHealth(vitals, {
+      unixMs: this.unixMs(),
+      batteryPercent: health.batteryPercent,
+      spent: { epochs, periodMs, listenMs, cpuMs, frames },
+    });
+  }
+
+  /** True if it has the sensor's tag for the first fusion node of its group, which that node could make too. */
+  overhear(zone: Zone, epoch: number, { fields, bodyBytes }: Frame, bytes: Uint8Array): boolean {
+    const sensor = zone.sensors[fields.sensor!];
+    const first = zone.fusion[fields.group! * TAGS_PER_FRAME];
+    if (!sensor || !first || sensor.entry.revoked || first.entry.revoked) return false;
+    const state = this.overheard.get(sensor) ?? { keys: [], epoch, checked: 0 };
+    this.overheard.set(sensor, state);
+    if (state.epoch !== epoch) Object.assign(state, { epoch, checked: 0 });
+    if (state.checked++ >= MAX_READINGS_CHECKED) return false;
+    const key = (state.keys[fields.group!] ??= peerKeyOf(this.masterKey, sensor, keyNameOf(first.entry)));
+    if (
+      shortTagAt(bytes, bodyBytes, 0) !==
+      expectedShortTag(hostCipher, key, bytes, bodyBytes, zone.session.binding(epoch))
+    )
+      return false;
+    state.checked = Infinity;
+    // A captured fusion node could have made it, so it stands only for a board that has no report page for its reading.
+    if (isOldBoard(sensor) && zone.settings.rule.kind === 'median')
+      sensor.presence.readingSteps = fields.value;
+    return true;
+  }
+}

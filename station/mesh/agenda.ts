@@ -1,0 +1,238 @@
+// What one tree's session is used for, round by round: the vote, then errands, then invitations and welcomes.
+import { Note, PAYLOAD_BYTES, RoundNews } from '../../shared/mesh/slots.js';
+import { type Member, admitted } from '../health/member.js';
+import type { Zone } from '../plan/plan.js';
+import { pathIn } from '../plan/tree.js';
+import type { Attendance } from './attendance.js';
+import type { Errand, Errands } from './errands.js';
+import type { Forest } from './forest.js';
+import type { Invitations, Join } from './invitations.js';
+import type { RoundPlan, Timing } from './round.js';
+import type { Outcome, TreeSession } from './session.js';
+import type { Surveys } from './surveys.js';
+import type { TreeVote } from './tree-vote.js';
+
+/** A link that has lost something is tried this often in a session, unless another tree is still to come. */
+const MOST_FAILED_ROUNDS = 3;
+
+/** All who are listed hear the whole message and must hold it. */
+const MOST_NOTE_BYTES = 30 * PAYLOAD_BYTES;
+
+/** The parts of the mesh that a session draws on. */
+export interface Office {
+  forest: Forest;
+  attendance: Attendance;
+  errands: Errands;
+  surveys: Surveys;
+  invitations: Invitations;
+  /** Puts the board into the session's tree for the next round. Without an answer it is taken out again. */
+  welcome(session: TreeSession, join: Join): Errand & { undo(): void };
+  noteRound(session: TreeSession, outcomes: Outcome[]): void;
+}
+
+export interface Part {
+  zone: Zone;
+  /** In a beat in which the zone's boards sense, and then while the vote is open. */
+  vote?: TreeVote;
+  /** For the first tree: the second is still to come. */
+  hasSecond: boolean;
+  /** The vote's turns are over by then. */
+  onCue(closeAtMs: number): void;
+  /** The vote can get no further in this session, or has needed it. */
+  onVoteLeft(): void;
+  onEnd(): void;
+}
+
+export class Agenda {
+  private sensorsSleep = false;
+  private failedRounds = 0;
+  private hasLeftVote = false;
+  private joins: Join[] = [];
+
+  constructor(
+    private readonly session: TreeSession,
+    private readonly office: Office,
+    private readonly part: Part,
+  ) {}
+
+  start(): void {
+    const { session, part } = this;
+    if (!part.vote || session.number % 2 === 1) return this.next();
+    const cue = part.vote.cue(session);
+    const hasWorkers = part.zone.members.some((member) => session.tree.has(member));
+    this.sensorsSleep =
+      !this.pending().some(({ member }) => member.role === 'sensor') && !this.missing().length;
+    const news = cue.news | this.news | (this.sensorsSleep ? RoundNews.VotersOnly : 0);
+    const timing = session.time({ ...cue, news, readyAtSlot: hasWorkers ? cue.readyAtSlot : 0 });
+    part.onCue(session.timeOf(timing.nextSlot) - session.stage.plan.oneWayMs - 3);
+    this.run({ ...timing, nextSlot: Math.max(timing.nextSlot, timing.answersSlot) }, false);
+  }
+
+  private get news(): number {
+    return this.office.surveys.isOn ? RoundNews.Survey : 0;
+  }
+
+  private pathTo(member: Member): Member[] | undefined {
+    const { session, office, part } = this;
+    const path = this.sensorsSleep && member.role === 'sensor' ? undefined : pathIn(session.tree, member);
+    const isGivenUp = this.failedRounds >= (part.hasSecond ? 1 : MOST_FAILED_ROUNDS);
+    return path && isGivenUp && office.attendance.isBroken(path, session.number) ? undefined : path;
+  }
+
+  private missing(): Member[] {
+    const { zone } = this.part;
+    const boards = [...zone.fusion, ...this.session.stage.plan.relays.members, ...zone.sensors];
+    return admitted(boards).filter(
+      (member) =>
+        member.dossier.settingsFormat !== 1 &&
+        member.dossier.settingsFormat !== 2 &&
+        this.office.attendance.isMissing(member),
+    );
+  }
+
+  /** Nearest first, as a board moves only after its new parent. */
+  private pending(): Errand[] {
+    const { session, office, part } = this;
+    const second = part.hasSecond ? office.forest.trees[session.number + 1] : undefined;
+    const canWait = (member: Member): boolean =>
+      !!second && !!pathIn(second, member)?.every(({ dossier }) => dossier.evidence.silences === 0);
+    return [...session.tree.keys()]
+      .flatMap((member) => {
+        const path = this.pathTo(member);
+        const errand = path && office.errands.for(session, member, path);
+        return errand && !(errand.isRoutine && canWait(member)) ? [{ errand, depth: path.length }] : [];
+      })
+      .sort((one, other) => one.depth - other.depth)
+      .map(({ errand }) => errand);
+  }
+
+  /** As many of the first as there is time for. */
+  private fit<Each extends Errand>(errands: Each[]): { taken: Each[]; timing: Timing } | undefined {
+    const timeOf = (some: Each[]): Timing =>
+      this.session.time({
+        asks: some,
+        notes: some.flatMap(({ note }) => (note ? [note] : [])),
+        news: this.news,
+        pauseMs: Math.max(...some.map(({ pauseMs }) => pauseMs)),
+      });
+    let best: { taken: Each[]; timing: Timing } | undefined;
+    for (let count = 1, bytes = 0; count <= errands.length && bytes <= MOST_NOTE_BYTES; count++) {
+      const taken = errands.slice(0, count);
+      const timing = timeOf(taken);
+      if (timing.nextSlot > this.session.slotsLeft) break;
+      bytes += taken.at(-1)!.note?.length ?? 0;
+      best = { taken, timing };
+    }
+    return best;
+  }
+
+  private run(timing: Timing, isLast: boolean, then?: (outcomes: Outcome[]) => void): void {
+    const { session, office } = this;
+    session.run(timing, isLast, (outcomes) => {
+      if (outcomes.some(({ lostAt, isAuthentic }) => lostAt || isAuthentic === false)) this.failedRounds++;
+      office.noteRound(session, outcomes);
+      then?.(outcomes);
+      if (isLast) this.part.onEnd();
+      else this.next();
+    });
+  }
+
+  private next(): void {
+    if (this.askVoters() || this.welcome() || this.runErrands() || this.fetchLinks() || this.invite()) return;
+    this.run(this.session.time({ asks: [], notes: [], news: this.news }), true);
+  }
+
+  private askVoters(): boolean {
+    const { session, part } = this;
+    if (!part.vote?.vote || this.hasLeftVote) return false;
+    const isWorthIt = !part.hasSecond || this.failedRounds < 2;
+    const round: RoundPlan | undefined = isWorthIt
+      ? part.vote.nextRound((member) => !!this.pathTo(member), !part.hasSecond)
+      : undefined;
+    const timing =
+      round &&
+      session.time({ ...round, news: this.news | (this.canSensorsSleep() ? RoundNews.VotersOnly : 0) });
+    if (!timing || timing.nextSlot > session.slotsLeft) {
+      this.hasLeftVote = true;
+      part.onVoteLeft();
+      return false;
+    }
+    this.sensorsSleep = this.canSensorsSleep();
+    part.vote.noteAsked();
+    this.run(timing, false, () => part.vote!.closeOrder());
+    return true;
+  }
+
+  private canSensorsSleep(): boolean {
+    return this.sensorsSleep || !this.pending().some(({ member }) => member.role === 'sensor');
+  }
+
+  /** Those for whom there is no time look for another invitation. */
+  private welcome(): boolean {
+    const welcomes = this.joins.splice(0).map((join) => this.office.welcome(this.session, join));
+    const round = this.fit(welcomes);
+    for (const each of welcomes) if (!round?.taken.includes(each)) each.undo();
+    if (round)
+      this.run(round.timing, false, (outcomes) => {
+        const isIn = (member: Member): boolean =>
+          outcomes.some(({ path, isAuthentic }) => isAuthentic && path.at(-1) === member);
+        for (const each of round.taken) if (!isIn(each.member)) each.undo();
+      });
+    return !!round;
+  }
+
+  private runErrands(): boolean {
+    const errands = this.failedRounds > 2 * MOST_FAILED_ROUNDS ? [] : this.pending();
+    const round = this.fit(errands);
+    if (!round) return false;
+    for (const errand of round.taken) errand.onSent?.();
+    // What fails of routine work can wait a beat, so it needs no further round to say that all is over.
+    const isAll = round.taken.length === errands.length && errands.every(({ isRoutine }) => isRoutine);
+    this.run(round.timing, isAll && !this.mayInvite() && this.linkAsks().length === 0);
+    return true;
+  }
+
+  private linkAsks(): Errand[] {
+    const { session, office } = this;
+    return [...session.tree.keys()].flatMap((member) => {
+      const ask =
+        this.failedRounds === 0 &&
+        this.pathTo(member) &&
+        !office.attendance.isMissing(member) &&
+        office.surveys.askOf(session, member);
+      return ask ? [ask] : [];
+    });
+  }
+
+  private fetchLinks(): boolean {
+    const asks = this.linkAsks();
+    const round = this.fit(asks.map((ask, at) => (at === 0 ? { ...ask, note: [Note.Links] } : ask)));
+    if (round) this.run(round.timing, false);
+    return !!round;
+  }
+
+  private mayInvite(): boolean {
+    return this.office.invitations.hasBudget(this.part.zone) && this.missing().length > 0;
+  }
+
+  private invite(): boolean {
+    const { session, office, part } = this;
+    if (!this.mayInvite() || part.vote?.vote) return false;
+    const isUsable = (member: Member): boolean => {
+      const path = this.pathTo(member);
+      return (
+        !!path && !office.attendance.isBroken(path, session.number) && !path.some(office.attendance.isMissing)
+      );
+    };
+    const invitation = office.invitations.plan(
+      session,
+      part.zone,
+      this.missing(),
+      [...session.tree.keys()].filter(isUsable),
+      this.news,
+      true,
+    );
+    if (invitation) this.run(invitation.timing, false, () => (this.joins = invitation.joins));
+    return !!invitation;
+  }
+}

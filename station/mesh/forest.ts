@@ -1,0 +1,119 @@
+// Where the station takes each board to hang, and where the planner wants it. Only an authentic, fresh answer moves one.
+import { type Member, admitted, isSuspect } from '../health/member.js';
+import type { LinkMap } from '../plan/links.js';
+import type { Plan } from '../plan/plan.js';
+import { planTrees } from '../plan/planner.js';
+import { type Places, type Tree, areSamePlaces, holds, pathIn, placesOf, setPlaces } from '../plan/tree.js';
+
+const copyOf = (trees: readonly Tree[]): Tree[] => trees.map((tree) => new Map(tree));
+
+export class Forest {
+  /** By tree number, in this beat. */
+  trees: Tree[];
+  /** From the next beat on: a board takes up new places between beats. */
+  next: Tree[];
+  /** Rises whenever `trees` changes. */
+  version = 0;
+  private wanted: Tree[];
+  private plannedFor = '';
+  /** Places that a board may have instead, as a letter or its answer was lost. */
+  private readonly maybe = new Map<Member, Places>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly links: LinkMap,
+  ) {
+    this.trees = plan.zones.flatMap((): Tree[] => [new Map(), new Map()]);
+    this.next = copyOf(this.trees);
+    this.wanted = copyOf(this.trees);
+  }
+
+  pathsTo(member: Member): Member[][] {
+    return this.trees.flatMap((tree) => [pathIn(tree, member) ?? []].filter(({ length }) => length > 0));
+  }
+
+  /** With `isFrozen` nobody is to be moved. */
+  beginBeat(isSilent: (member: Member) => boolean, isFrozen: boolean): void {
+    const { plan, links } = this;
+    const members = admitted(plan.members);
+    if (members.some((member) => !areSamePlaces(placesOf(this.trees, member), placesOf(this.next, member)))) {
+      this.trees = copyOf(this.next);
+      this.version++;
+    }
+    const situation = [
+      links.version,
+      this.version,
+      isFrozen,
+      ...members.map((member) => +isSilent(member) + 2 * +isSuspect(member)),
+    ].join();
+    if (situation === this.plannedFor) return;
+    this.plannedFor = situation;
+    this.wanted = isFrozen
+      ? copyOf(this.trees)
+      : planTrees({ plan, links, trees: this.trees, isSilent, isSuspect });
+  }
+
+  /** For a board that has just joined, which has these at once. */
+  put(member: Member, places: Places): void {
+    for (const trees of [this.trees, this.next, this.wanted]) setPlaces(trees, member, places);
+    this.maybe.delete(member);
+    this.version++;
+  }
+
+  /** The board may not have heard, so its old places stay a possibility. */
+  putInDoubt(member: Member, places: Places): void {
+    const old = placesOf(this.next, member);
+    this.put(member, places);
+    this.maybe.set(member, old);
+  }
+
+  /** An inviter starts to forward by itself. */
+  setForwarding(member: Member, number: number): void {
+    for (const { [number]: tree } of [this.trees, this.next, this.wanted])
+      if (tree.has(member)) tree.set(member, { ...tree.get(member)!, forwards: true });
+  }
+
+  /**
+   * The places to send it now, if any. It moves in a tree only once its new parent is there, and leaves one only once its
+   * children have, so no letter that is lost cuts anybody off.
+   */
+  dueFor(member: Member): Places | undefined {
+    const places: Places = new Map();
+    this.next.forEach((tree, number) => {
+      const [now, wanted] = [tree.get(member), this.wanted[number].get(member)];
+      if (!now && !wanted) return;
+      const hasChildren =
+        member.role !== 'sensor' && [...tree.values()].some(({ parent }) => parent === member);
+      const isReady = wanted && holds(tree, wanted) && (!wanted.parent || pathIn(tree, wanted.parent));
+      const branch = isReady ? wanted : now;
+      if (branch && (wanted || hasChildren))
+        places.set(number, { ...branch, forwards: hasChildren || !!wanted?.forwards });
+    });
+    const current = placesOf(this.next, member);
+    const isReachable = [...places].some(([number, branch]) => holds(this.next[number], branch));
+    if (!isReachable) return this.maybe.has(member) ? current : undefined;
+    return this.maybe.has(member) || !areSamePlaces(places, current) ? places : undefined;
+  }
+
+  /** The wanted trees, for a board's load. */
+  get planned(): readonly Tree[] {
+    return this.wanted;
+  }
+
+  noteSent(member: Member, places: Places): void {
+    if (!areSamePlaces(places, placesOf(this.next, member))) this.maybe.set(member, places);
+  }
+
+  noteTaken(member: Member, places: Places): void {
+    setPlaces(this.next, member, places);
+    this.maybe.delete(member);
+  }
+
+  /** For a board that was not found where it was taken to be. */
+  tryOtherPlaces(member: Member): void {
+    const other = this.maybe.get(member);
+    if (!other?.size) return;
+    this.maybe.set(member, placesOf(this.next, member));
+    setPlaces(this.next, member, other);
+  }
+}

@@ -1,0 +1,60 @@
+// A tree of boards that hangs from the station.
+import { SLOW_SLOTS } from '../../shared/mesh/slots.js';
+import type { Member } from '../health/member.js';
+import type { End } from './links.js';
+
+/** Where a board hangs. */
+export interface Branch {
+  parent: End;
+  /** The slot of a round in which the parent sends its first frame. */
+  parentRank: number;
+  forwards: boolean;
+}
+
+export type Tree = Map<Member, Branch>;
+
+/** By tree number: twice a zone's, plus 1 for its second tree. */
+export type Places = Map<number, Branch>;
+
+export function rankOf(member: Member, { parentRank }: Branch): number {
+  return parentRank + (member.dossier.isSlow ? SLOW_SLOTS : 1);
+}
+
+/** Whether the parent is where the branch takes it to be. */
+export function holds(tree: Tree, { parent, parentRank }: Branch): boolean {
+  const above = parent && tree.get(parent);
+  return !parent || (!!above && above.forwards && rankOf(parent, above) === parentRank);
+}
+
+/** From the station's child to the board itself. Undefined if the tree does not reach it. */
+export function pathIn(tree: Tree, member: Member): Member[] | undefined {
+  const branch = tree.get(member);
+  if (!branch || member.entry.revoked || !holds(tree, branch)) return undefined;
+  // Ranks fall with each step, so this ends.
+  const above = branch.parent ? pathIn(tree, branch.parent) : [];
+  return above && [...above, member];
+}
+
+/** Those that forward for a fusion node. */
+export function trunkOf(tree: Tree): Set<Member> {
+  const fusion = [...tree.keys()].filter(({ role }) => role === 'fusion');
+  return new Set(fusion.flatMap((member) => pathIn(tree, member)?.slice(0, -1) ?? []));
+}
+
+export function placesOf(trees: readonly Tree[], member: Member): Places {
+  return new Map(trees.flatMap((tree, number) => (tree.has(member) ? [[number, tree.get(member)!]] : [])));
+}
+
+export function setPlaces(trees: readonly Tree[], member: Member, places: Places): void {
+  trees.forEach((tree, number) =>
+    places.has(number) ? tree.set(member, places.get(number)!) : tree.delete(member),
+  );
+}
+
+export function areSamePlaces(some: Places, others: Places): boolean {
+  const isSame = (one: Branch, other?: Branch): boolean =>
+    one.parent === other?.parent && one.parentRank === other.parentRank && one.forwards === other.forwards;
+  return (
+    some.size === others.size && [...some].every(([number, branch]) => isSame(branch, others.get(number)))
+  );
+}
