@@ -51,6 +51,8 @@ export interface SensorTimes {
   groupStepMs: number;
   /** In steps, plus `MAX_READING_STEPS`. If there are any, it sends its class and not its measurement. */
   thresholds: number[];
+  /** Of its reading in each pass. */
+  copies: number;
 }
 
 export enum Scheme {
@@ -155,7 +157,7 @@ export function readSensingTimes(reader: Reader): SensingTimes {
 }
 
 export function readSensorTimes(reader: Reader): SensorTimes {
-  return { groupStepMs: readNumber(reader), thresholds: readList(reader) };
+  return { groupStepMs: readNumber(reader), thresholds: readList(reader), copies: readNumber(reader) };
 }
 
 export function readFusionTimes(reader: Reader): FusionTimes {

@@ -1,7 +1,7 @@
 // End-to-end protection for what crosses a tree, which may be of any length.
 import { BLOCK_BYTES, type Cipher, type MacKey, cmac } from '../crypto/cmac.js';
 import type { Bytes } from '../frames/bytes.js';
-import type { Note } from './slots.js';
+import { Note } from './slots.js';
 
 /** A letter can change a board's keys and tolerance. */
 export const LETTER_TAG_BYTES = 8;
@@ -44,4 +44,18 @@ export function veil(
   const bytes = cipher(wholeBlocks(body.length + 1), wrappingKey, iv);
   for (let at = 0, end = body.length; at < end; at++) bytes[at] ^= body[at];
   return bytes;
+}
+
+/** The key that a board shares with its children in one tree: eight bytes, and zeros. */
+export function treeKeyOf(
+  cipher: Cipher,
+  wrappingKey: Uint8Array,
+  session: number[],
+  tree: number,
+): Uint8Array {
+  const block = new Uint8Array(16);
+  block.set([Note.Places, tree].concat(session));
+  const key = new Uint8Array(16);
+  key.set(cipher(block, wrappingKey, key).subarray(0, 8));
+  return key;
 }

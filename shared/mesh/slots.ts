@@ -2,7 +2,6 @@
 //
 // A zone is reached by one or two trees of boards. A tree's session is a chain of rounds. In each, one message goes down
 // from the station, and then the boards that it lists answer in turn. Every frame has a slot of its own at every hop.
-import type { Cipher } from '../crypto/cmac.js';
 
 /** Three on each channel. All but the first cost a board about as much as a millisecond of listening. */
 export const COPIES = 9;
@@ -67,7 +66,7 @@ export const MOST_ANSWER_FRAMES = 15;
 
 /** From one frame of a round to the next, in slots. */
 export function strideOf(news: number): number {
-  return news & RoundNews.Slow ? SLOW_SLOTS + 1 : 2;
+  return (news & RoundNews.Slow) !== 0 ? SLOW_SLOTS + 1 : 2;
 }
 
 /** What follows the list: each note is a length, and then an order's frame, or one of these and a board's ID. */
@@ -139,20 +138,6 @@ export enum JoinField {
 /** A survey's answer has these for each board heard: its slot, the copies heard and their signal, and its tag. */
 export const HEARD_PROBE_BYTES = 4;
 export const DB_PER_SIGNAL_STEP = 4;
-
-/** The key that a board shares with its children in one tree: eight bytes, and zeros. */
-export function treeKeyOf(
-  cipher: Cipher,
-  wrappingKey: Uint8Array,
-  session: number[],
-  tree: number,
-): Uint8Array {
-  const block = new Uint8Array(16);
-  block.set([Note.Places, tree].concat(session));
-  const key = new Uint8Array(16);
-  key.set(cipher(block, wrappingKey, key).subarray(0, 8));
-  return key;
-}
 
 /** Where the message of a hop's tag has what is not sent. It has one length, so plain CBC is a sound MAC. */
 export const HOP_EPOCH_AT = 27;

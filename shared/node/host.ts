@@ -6,8 +6,8 @@ import type { Counters } from './counters.js';
 /** Gets whatever bears our company ID, unchecked. */
 export type Listener = (frame: Uint8Array, rssiDbm: number) => void;
 
-/** A scan window so short that chance decides the channel on which a frame is heard. */
-export const HOPPING_MS = 12;
+/** A scan window of one step, so that a repeated frame meets every channel, and chance decides for any other. */
+export const HOPPING_MS = 16;
 
 export enum Signal {
   Joining,
@@ -53,17 +53,18 @@ export function randomBelow(host: Host, limit: number): number {
   return ((host.randomWord() & 0xffff) / 0x10000) * limit;
 }
 
-/** Sends each frame at its own time after `fromMs`. */
+/** Sends each frame at its own time after `fromMs`, by `host.send` unless another way is given. */
 export function sendAt(
   host: Host,
   frames: Uint8Array[],
   fromMs: number,
   offsetsMs: number[],
   done: () => void,
+  sendOne?: (frame: Uint8Array) => void,
 ): void {
   let sent = 0;
   const send = (): void => {
-    host.send(frames[sent++]);
+    (sendOne || host.send)(frames[sent++]);
     if (frames[sent]) host.setAlarm(fromMs + offsetsMs[sent], send);
     else done();
   };

@@ -3,7 +3,7 @@
 import { stationKeyIn, wrappingKeyIn } from '../crypto/key-file.js';
 import { uint16 } from '../frames/bytes.js';
 import { FIRST_WITNESS_TURN, SENDER_TURN, SENSOR_ADDRESS } from '../frames/types.js';
-import { ANSWER_TAG_BYTES, longTag } from '../mesh/letters.js';
+import { ANSWER_TAG_BYTES, longTag, treeKeyOf } from '../mesh/letters.js';
 import {
   COPIES,
   HOP_FRAME_BYTES,
@@ -15,7 +15,6 @@ import {
   SLOW_SLOTS,
   slotMsFor,
   stepMsFor,
-  treeKeyOf,
 } from '../mesh/slots.js';
 import { type Clock, clockAt, errorAt, learnTime } from '../timekeeper.js';
 import { type Timetable, readList } from '../timetable.js';

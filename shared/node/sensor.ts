@@ -4,6 +4,7 @@ import { uint24 } from '../frames/bytes.js';
 import { CueNews, FrameType, READING_BODY_BYTES, SENSOR_ADDRESS, SHORT_TAG_BYTES } from '../frames/types.js';
 import { classOf } from '../fusion-rules.js';
 import { MAX_READING_STEPS } from '../limits.js';
+import { stepMsFor } from '../mesh/slots.js';
 import { TAGS_PER_FRAME, groupOf } from '../schedule.js';
 import { type Reader, type Timetable, readSensingTimes, readSensorTimes } from '../timetable.js';
 import { type Host, Signal, sendAt } from './host.js';
@@ -68,6 +69,8 @@ function takeUp(
   /** For each group of fusion nodes. All of this is made once, as making it takes as long as signing does. */
   const frames: Uint8Array[] = [];
   const signings: Signing[] = [];
+  const copies = times.copies;
+  const repeat = copies > 1 ? (frame: Uint8Array) => host.repeat(frame, copies, stepMsFor(timetable.burstMs), 0) : undefined;
   let sendings: Sendings | undefined;
 
   for (let node = 0; node < fusionCount; node++) {
@@ -119,9 +122,9 @@ function takeUp(
     const passes = sensing.passes[epoch.news & CueNews.Caution];
     if (sendings?.passes !== passes)
       sendings = planSendings(frames, passes, sensing.passStepMs, times.groupStepMs);
-    counters.frames += passes * frames.length;
-    counters.frameBytes += passes * (frames.length * READING_BODY_BYTES + fusionCount * SHORT_TAG_BYTES);
-    sendAt(host, sendings.frames, localMs(epoch, sensing.lastPassAtMs), sendings.offsetsMs, done);
+    counters.frames += copies * passes * frames.length;
+    counters.frameBytes += copies * passes * (frames.length * READING_BODY_BYTES + fusionCount * SHORT_TAG_BYTES);
+    sendAt(host, sendings.frames, localMs(epoch, sensing.lastPassAtMs), sendings.offsetsMs, done, repeat);
   }
 
   return {

@@ -17,6 +17,8 @@ export interface Pace {
   guardMs: number;
   earlyMs: number;
   passes: number[];
+  /** In a zone so small that each sensor matters, a pass has this many copies of its reading, which meet as many channels. */
+  readingCopies: number;
   /** Where some links are poor on one channel, or some sensors out of range, a fusion node does not wait for them all. */
   isPatchy: boolean;
   hasSpareWitnesses: boolean;
@@ -28,19 +30,19 @@ export interface Pace {
 export const PACES: Record<Way, Pace> = {
   direct: {
     ...{ frameGapMs: 0, lagMs: 0, cueCopies: 4, guardMs: 12, earlyMs: 8 },
-    ...{ passes: [2, 2, 3, 4], isPatchy: false, hasSpareWitnesses: true, mostTurns: 32 },
+    ...{ passes: [2, 2, 3, 4], readingCopies: 1, isPatchy: false, hasSpareWitnesses: true, mostTurns: 32 },
     ...{ resultCopies: [1, 2, 3, 4], voteCopies: [1, 1, 2, 3] },
   },
   // Each hop mends its own losses, so there is one level of caution. The turns are for overhearing alone.
   trees: {
     ...{ frameGapMs: 0, lagMs: 0, cueCopies: 0, guardMs: 14, earlyMs: 12 },
-    ...{ passes: [5], isPatchy: true, hasSpareWitnesses: false, mostTurns: 31 },
+    ...{ passes: [5], readingCopies: 3, isPatchy: true, hasSpareWitnesses: false, mostTurns: 31 },
     ...{ resultCopies: [7], voteCopies: [1] },
   },
   // Such a forwarder would drop a second copy, and the top bit of a turn has another use.
   'old-forwarders': {
     ...{ frameGapMs: 70, lagMs: MAX_HOPS * OLD_HOP_MS, cueCopies: 2, guardMs: 26, earlyMs: 38 },
-    ...{ passes: [4, 4, 4, 4], isPatchy: true, hasSpareWitnesses: true, mostTurns: 16 },
+    ...{ passes: [4, 4, 4, 4], readingCopies: 1, isPatchy: true, hasSpareWitnesses: true, mostTurns: 16 },
     ...{ resultCopies: [1, 1, 1, 1], voteCopies: [1, 1, 1, 1] },
   },
 };

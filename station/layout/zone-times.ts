@@ -18,6 +18,9 @@ import { OLD_HOP_MS, PACES, type Pace, type Way } from './paces.js';
 
 export const MEMBERS_PER_CUE = 4;
 
+/** Up to this many sensors, a fusion node takes trouble for the sake of a single one. */
+export const FEW_SENSORS = 8;
+
 // The allowances for a board's own work are one and a half times what its firmware takes, or more.
 
 /** The work around a burst. */
@@ -144,6 +147,10 @@ export function planRoll(
   };
 }
 
+export function readingCopiesOf({ way, sensorCount }: ZoneShape): number {
+  return sensorCount <= FEW_SENSORS ? PACES[way].readingCopies : 1;
+}
+
 /** The passes of a bad day come before the usual ones, so that the vote begins at the same time on any day. */
 function planSensing(shape: ZoneShape, atMs: number, passes: number[]): Schedule & Window {
   const { sensorCount, fusionCount } = shape;
@@ -155,7 +162,7 @@ function planSensing(shape: ZoneShape, atMs: number, passes: number[]): Schedule
     withinQueueMs,
     Math.min(Math.floor(shared / sensorCount), collisionFree),
   );
-  const passMs = earlyMs + (sensorCount - 1) * readingSlotMs + shape.burstMs - 1 + guardMs;
+  const passMs = earlyMs + (sensorCount - 1) * readingSlotMs + readingCopiesOf(shape) * (shape.burstMs + 1) - 2 + guardMs;
   const groupCount = Math.ceil(fusionCount / TAGS_PER_FRAME);
   const groupStepMs = passMs + 2;
   const backlogMs = Math.min(Math.max(0, sensorCount * CHECKING_MS - passMs), QUEUED_READINGS * CHECKING_MS);

@@ -3,12 +3,14 @@ import { readUint32, uint32 } from '../../shared/frames/bytes.js';
 import { mapOfNodes } from '../../shared/frames/encode.js';
 import { PAGE_BYTES } from '../../shared/frames/types.js';
 import { MAX_READING_STEPS } from '../../shared/limits.js';
-import { FLIGHT_MS, STATION_ADDRESS, treeKeyOf } from '../../shared/mesh/slots.js';
+import { treeKeyOf } from '../../shared/mesh/letters.js';
+import { FLIGHT_MS, STATION_ADDRESS } from '../../shared/mesh/slots.js';
 import { groupOf } from '../../shared/schedule.js';
 import { SCHEME_NAMES } from '../../shared/schemes/start-election.js';
 import {
   type FusionTimes,
   RULE_KINDS,
+  type SensorTimes,
   type Timetable,
   readFusionTimes,
   readSensingTimes,
@@ -23,13 +25,13 @@ import { peerNamesOf } from '../keys/board-settings.js';
 import { hostCipher } from '../keys/cipher.js';
 import { peerKeyOf, stationWrappingKeyOf } from '../keys/derive.js';
 import { PACES } from '../layout/paces.js';
+import { FEW_SENSORS, readingCopiesOf } from '../layout/zone-times.js';
 import { allowanceUa } from './charge.js';
 import type { End } from './links.js';
 import { type Plan, type Zone, groupIn, homeOf, zoneIn } from './plan.js';
 import { type Places, type Tree, setPlaces } from './tree.js';
 
-/** Up to this many sensors, a fusion node listens again for the sake of a single one. */
-const FEW_SENSORS = 8;
+/** Of many sensors. With fewer a fusion node listens again. */
 const ENOUGH_SHARE = 0.7;
 
 /** What `parent` shares with its children in that tree. */
@@ -166,12 +168,14 @@ function keyRunsOf(peers: readonly string[], flashed: readonly string[]): number
 export interface Sections {
   common: number[];
   fusion(zone: Zone): number[];
+  sensor(times: SensorTimes): number[];
 }
 
 export function sectionsOf(plan: Plan, member: Member, places: number[]): Sections {
   return {
     common: writeSection(readTimetable, commonPart(plan, member, places)),
     fusion: (zone) => writeSection(readFusionTimes, fusionPart(zone, member)),
+    sensor: (times) => writeSection(readSensorTimes, times),
   };
 }
 
@@ -181,7 +185,7 @@ export function timetableBytes(
   masterKey: Uint8Array,
   member: Member,
   flashedPeers: readonly string[],
-  { common, fusion }: Sections,
+  { common, fusion, sensor }: Sections,
 ): number[] {
   const zone = zoneIn(plan, member);
   if (!zone) return [...new Uint8Array(PAGE_BYTES), ...common];
@@ -204,7 +208,7 @@ export function timetableBytes(
   const thresholds = (thresholdSteps(settings) ?? []).map((steps) => steps + MAX_READING_STEPS);
   const own = [
     ...sensing(member.index * layout.readingSlotMs),
-    ...writeSection(readSensorTimes, { groupStepMs: layout.groupStepMs, thresholds }),
+    ...sensor({ groupStepMs: layout.groupStepMs, thresholds, copies: readingCopiesOf(layout.shape) }),
   ];
   return [...scale, ...common, ...own, ...newKeys];
 }
