@@ -70,7 +70,10 @@ function takeUp(
   const frames: Uint8Array[] = [];
   const signings: Signing[] = [];
   const copies = times.copies;
-  const repeat = copies > 1 ? (frame: Uint8Array) => host.repeat(frame, copies, stepMsFor(timetable.burstMs), 0) : undefined;
+  const repeat =
+    copies > 1
+      ? (frame: Uint8Array) => host.repeat(frame, copies, stepMsFor(timetable.burstMs), 0)
+      : undefined;
   let sendings: Sendings | undefined;
 
   for (let node = 0; node < fusionCount; node++) {
@@ -123,7 +126,8 @@ function takeUp(
     if (sendings?.passes !== passes)
       sendings = planSendings(frames, passes, sensing.passStepMs, times.groupStepMs);
     counters.frames += copies * passes * frames.length;
-    counters.frameBytes += copies * passes * (frames.length * READING_BODY_BYTES + fusionCount * SHORT_TAG_BYTES);
+    counters.frameBytes +=
+      copies * passes * (frames.length * READING_BODY_BYTES + fusionCount * SHORT_TAG_BYTES);
     sendAt(host, sendings.frames, localMs(epoch, sensing.lastPassAtMs), sendings.offsetsMs, done, repeat);
   }
 

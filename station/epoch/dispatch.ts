@@ -100,7 +100,7 @@ export class Dispatch {
     const member = named.length === 1 ? named[0] : named.find((each) => each.zone === (zone?.index ?? 0));
     if (!member) return;
     const isAuthentic = REPORT_PAGES.has(frame.type)
-      ? !zoneEpoch?.vote && reports.hear(member, frame, bytes, this.calendar, atMs)
+      ? !zoneEpoch?.vote && reports.hear(member, frame, bytes, atMs)
       : zone?.fusion.includes(member) && zoneEpoch!.vote?.hear(member, frame, bytes);
     if (isAuthentic) this.noteProof(member, heard);
   }

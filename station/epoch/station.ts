@@ -294,6 +294,7 @@ export class Station {
     term.reports.isClosingBooks = this.term?.reports.isClosingBooks ?? false;
     this.term = term;
     this.calendar = new Calendar(plan.zones[0].layout, plan.periodMs, this.epoch, startMs);
+    term.reports.calendar = this.calendar;
     this.anchorUnixMs = Math.round(options.unixMs() + startMs - options.clock.nowMs());
     this.notices =
       options.onNotice && new Notices(plan, options.radio, isChange, options.onNotice, this.notices);

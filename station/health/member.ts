@@ -219,8 +219,9 @@ export function statusOf(member: Member, behind?: Member): NodeStatus {
     standing: standingOf(member),
     settingsFormat,
     offline: isOffline(member) ? { ...(behind && { behind: behind.entry.name }) } : null,
+    newCells: vitals.newCells ?? 0,
     volts: account.health && EMPTY_VOLTS + account.health.batteryPercent / PERCENT_PER_VOLT,
     ...(member.role === 'sensor' && { reading: latestReading(vitals) }),
-    daysLeft: member.entry.power === 'mains' ? null : daysLeft(vitals),
+    daysLeft: member.entry.power === 'mains' ? null : daysLeft(vitals, member.entry.capacityMah),
   };
 }

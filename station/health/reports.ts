@@ -22,7 +22,7 @@ import { keyNameOf, peerKeyOf } from '../keys/derive.js';
 import { bookForwarding, bookHealth, bookTally } from './account.js';
 import type { Calendar } from '../plan/calendar.js';
 import { type Member, isOldBoard } from './member.js';
-import { type Plan, type Zone, groupIn, zoneIn } from '../plan/plan.js';
+import type { Plan, Zone } from '../plan/plan.js';
 import { bookReadings } from './bookkeeping.js';
 import type { Verdict } from '../epoch/outcome.js';
 import { noteHealth } from './vitals.js';
@@ -42,6 +42,8 @@ interface Ask {
 export class Reports {
   /** Every report is due, as the trial is ending. */
   isClosingBooks = false;
+  /** @internal Set as the plan takes effect. */
+  calendar!: Calendar;
   /** @internal In a tree a sensor's reading comes after the verdict that it is held against. */
   readonly lastVerdicts = new Map<Zone | undefined, Verdict>();
   private readonly asks = new Map<Member, Ask>();
@@ -94,7 +96,7 @@ export class Reports {
     this.takeTally(member, tally, epoch);
     const forwarded = bookForwarding(member.dossier.account, tally.boot, readUint16(body, body.length - 2));
     this.takeHealth(member, health, forwarded);
-    const verdict = this.lastVerdicts.get(zoneIn(this.plan, member));
+    const verdict = this.lastVerdicts.get(this.zoneOf(member));
     if (verdict?.epoch === epoch) bookReadings(member.settings, [member], verdict);
     member.presence.readingSteps = undefined;
   }
@@ -109,19 +111,14 @@ export class Reports {
   }
 
   /** True if the page is authentic. Counters are taken once in an epoch, so that no page can be replayed. */
-  hear(
-    member: Member,
-    { type, fields }: Frame,
-    bytes: Uint8Array,
-    calendar: Calendar,
-    atMs: number,
-  ): boolean {
+  hear(member: Member, { type, fields }: Frame, bytes: Uint8Array, atMs: number): boolean {
     const ask = this.asks.get(member);
     if (!ask?.pages.has(type) || ask.badTags >= MAX_BAD_TAGS_PER_NODE) return false;
     // A report would seem to deny a vote if someone held it back until afterwards.
-    const { layout, session } = groupIn(this.plan, member);
-    const zone = zoneIn(this.plan, member);
-    if (atMs >= calendar.startMs(ask.epoch) + (zone?.layout.votingAtMs ?? layout.reportsEndMs)) return false;
+    const { layout, session } = this.zoneOf(member) ?? this.plan.relays;
+    const zone = this.zoneOf(member);
+    if (atMs >= this.calendar.startMs(ask.epoch) + (zone?.layout.votingAtMs ?? layout.reportsEndMs))
+      return false;
     const { account, evidence } = member.dossier;
     if (!endsInTag(hostCipher, member.stationKey, bytes, REPORT_BODY_BYTES, session.binding(ask.epoch))) {
       ask.badTags++;
@@ -135,6 +132,10 @@ export class Reports {
     if (type === FrameType.Tally) this.takeTally(member, decodeTally(bytes)!, ask.epoch - 1);
     if (type === FrameType.Health) this.takeHealth(member, decodeHealth(bytes)!, 0);
     return true;
+  }
+
+  private zoneOf({ role, zone = 0 }: Member): Zone | undefined {
+    return role === 'relay' ? undefined : this.plan.zones[zone];
   }
 
   private takeTally(
@@ -157,10 +158,11 @@ export class Reports {
       account.totals.frames -
       (account.framesAtHealth ?? account.totals.frames);
     account.framesAtHealth = account.totals.frames;
-    const periodMs = this.plan.periodMs * (zoneIn(this.plan, member)?.epochStep ?? 1);
+    const periodMs = this.plan.periodMs * (this.zoneOf(member)?.epochStep ?? 1);
     noteHealth(vitals, {
       unixMs: this.unixMs(),
       batteryPercent: health.batteryPercent,
+      reboots: account.reboots,
       spent: { epochs, periodMs, listenMs, cpuMs, frames },
     });
   }

@@ -14,6 +14,7 @@ export interface Vitals {
   farScore: number;
   isFarOff: boolean;
   cell: Cell | null;
+  newCells?: number;
 }
 
 interface Cell {
@@ -152,6 +153,7 @@ export function noteHealth(vitals: Vitals, report: HealthReport): void {
   const last = vitals.cell;
   const steadyPercent = Math.max(percent, last?.percent ?? percent);
   const isNewCell = !last || percent - last.steadyPercent >= NEW_CELL_RISE_PERCENT;
+  if (last && isNewCell) vitals.newCells = (vitals.newCells ?? 0) + 1;
   const usage = usageOf(spent);
   const mah = chargeMah(usage);
   const recent = last?.recent ?? { mah: 0, ms: 0 };

@@ -80,6 +80,6 @@ export function openDesk({ site, masterKey, node, link, known }: DeskOptions): D
     epochStep: zoneIn(plan, member)?.epochStep ?? 1,
     firstEpoch: FIRST_EPOCH * zone.epochStep,
     calendar,
-    reports: new Reports(plan, masterKey, Date.now),
+    reports: Object.assign(new Reports(plan, masterKey, Date.now), { calendar }),
   };
 }

@@ -201,8 +201,7 @@ export class TestStation implements Lobby {
   private hearReport(page: Heard): void {
     const visit = this.visits.at(-1);
     // A station takes no report after the vote, which in an epoch that was ending is long past.
-    if (!visit || !this.desk.reports.hear(this.member, page, page.bytes, this.desk.calendar, visit.startMs))
-      return;
+    if (!visit || !this.desk.reports.hear(this.member, page, page.bytes, visit.startMs)) return;
     Object.assign(visit, { [REPORT_PAGES.get(page.type)!]: page });
     this.hasProof = true;
   }

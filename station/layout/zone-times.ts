@@ -147,8 +147,8 @@ export function planRoll(
   };
 }
 
-export function readingCopiesOf({ way, sensorCount }: ZoneShape): number {
-  return sensorCount <= FEW_SENSORS ? PACES[way].readingCopies : 1;
+export function readingCopiesOf(shape: ZoneShape): number {
+  return shape.sensorCount <= FEW_SENSORS ? PACES[shape.way].readingCopies : 1;
 }
 
 /** The passes of a bad day come before the usual ones, so that the vote begins at the same time on any day. */
@@ -162,7 +162,8 @@ function planSensing(shape: ZoneShape, atMs: number, passes: number[]): Schedule
     withinQueueMs,
     Math.min(Math.floor(shared / sensorCount), collisionFree),
   );
-  const passMs = earlyMs + (sensorCount - 1) * readingSlotMs + readingCopiesOf(shape) * (shape.burstMs + 1) - 2 + guardMs;
+  const passMs =
+    earlyMs + (sensorCount - 1) * readingSlotMs + readingCopiesOf(shape) * (shape.burstMs + 1) - 2 + guardMs;
   const groupCount = Math.ceil(fusionCount / TAGS_PER_FRAME);
   const groupStepMs = passMs + 2;
   const backlogMs = Math.min(Math.max(0, sensorCount * CHECKING_MS - passMs), QUEUED_READINGS * CHECKING_MS);

@@ -88,5 +88,9 @@ export function secondFormatSections(plan: Plan, member: Member): Sections {
       names.filter((name) => name !== 'quietMs' && name !== 'staging').map((name) => times[name]),
     );
   };
-  return { common: writeFields(commonFields(plan, member)), fusion, sensor: ({ groupStepMs, thresholds }) => writeFields([groupStepMs, thresholds]) };
+  return {
+    common: writeFields(commonFields(plan, member)),
+    fusion,
+    sensor: ({ groupStepMs, thresholds }) => writeFields([groupStepMs, thresholds]),
+  };
 }

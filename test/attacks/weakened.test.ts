@@ -35,7 +35,7 @@ vi.mock('../../shared/polling/start-polling.js', async (original) => {
   return { ...real, startPolling };
 });
 
-vi.mock('../../station/epoch/evidence.js', async (original) => {
+vi.mock('../../station/health/evidence.js', async (original) => {
   const real = await original();
   return {
     ...real,
