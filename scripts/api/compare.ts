@@ -146,7 +146,9 @@ export class Comparison {
       if (flow === 'takes' && part.getCallSignatures().length && this.fits(part, now)) continue;
       const match = this.closest(
         part,
-        after.filter((each) => !isPlain(each)),
+        after.filter(
+          (each) => !isPlain(each) && !each.getCallSignatures().length === !part.getCallSignatures().length,
+        ),
       );
       if (match) this.types(part, match, flow, path);
       else if (!checker.isTypeAssignableTo(part, now)) this.changed(part, now, path);

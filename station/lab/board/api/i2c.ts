@@ -1,17 +1,9 @@
 // The hardware I²C bus, with whatever stand-ins a test has wired to it.
 import { bytesOf } from '../../engines/bytes.js';
 import type { HostCalls } from '../../engines/engine.js';
+import type { I2cBus, I2cDevice } from '../i2c-bus.js';
 import type { Runtime } from '../runtime.js';
 import { integerOf, isAbsent, optionsOf } from './arguments.js';
-
-/** False or undefined is a device that does not acknowledge. `atMs` is on the timeline. */
-export interface I2cDevice {
-  write(bytes: Uint8Array, atMs: number): boolean;
-  read(count: number, atMs: number): ArrayLike<number> | undefined;
-}
-
-/** By 7-bit address. */
-export type I2cBus = Readonly<Record<number, I2cDevice | undefined>>;
 
 export function i2cCalls({ hardware: { i2c, cpu } }: Runtime): HostCalls {
   if (!i2c) return {};
