@@ -33,6 +33,7 @@ import { capturedIn, chooseCaptured, rogueFirmware } from './rogues.js';
 import { isOutsideReadings, stepsOfResult } from './honest-range.js';
 import { NonceAudit } from './nonce-audit.js';
 import { linksFor } from './range.js';
+import { RoundReader } from './round-reader.js';
 import { StallingHost } from './stalling-host.js';
 import { VirtualNode } from './virtual-node.js';
 import { API_STEPS_PER_UNIT, STAND_IN_SCRIPT, type World, dailyWave, misreading } from './world.js';
@@ -93,7 +94,9 @@ export class VirtualNetwork {
   station: Station | undefined;
   /** Powered from the start. */
   nodes: VirtualNode[];
-  readonly nonceAudit = new NonceAudit();
+  readonly nonceAudit: NonceAudit = new NonceAudit(() => this.nodes);
+  /** @internal */
+  readonly rounds: RoundReader = new RoundReader();
   /** As the air's hooks see it. */
   readonly stationName: string;
   private readonly stationRandom: Random;
@@ -315,8 +318,11 @@ export class VirtualNetwork {
     this.air.watch(({ sender, advert }) => {
       const frame = names.has(sender) ? frameOf(advert) : undefined;
       const node = honestByName.get(sender);
-      if (frame && sender === this.stationName) this.nonceAudit.checkStationFrame(frame);
-      else if (frame) this.nonceAudit.checkNodeFrame(node, frame);
+      if (!frame) return;
+      if (sender !== this.stationName) return this.nonceAudit.checkNodeFrame(node, frame);
+      this.nonceAudit.checkStationFrame(frame);
+      const round = this.station && this.rounds.read(this.station, frame, this.timeline.nowMs());
+      if (round) this.nonceAudit.checkLetters(round.notes, round.binding);
     });
   }
 }
