@@ -202,7 +202,8 @@ export class Calls {
     if (downlink.backlogMs() > MAX_BACKLOG_MS || line.answersInEpoch >= MAX_ANSWERS_IN_AN_EPOCH) return false;
     const pages = this.pagesOf(member, line, format, call.keysPrint);
     if (!pages) return false;
-    const wanted = pages
+    // An older board that is not yet believed learns only their count. The stamp of its next call proves that it is there.
+    const wanted = (formatOf(member) === format ? pages : [])
       .slice(call.firstPage, call.firstPage + PAGES_PER_CALL)
       .filter((_, at) => (call.wantedPages >> at) & 1);
     const { session, layout } = groupIn(plan, member);
@@ -218,7 +219,7 @@ export class Calls {
     line.answers++;
     line.answersInEpoch++;
     if (wanted.length > 0) line.pagedAtMs = atMs;
-    member.presence.isWelcomed ||= pages.length > 0;
+    member.presence.isWelcomed ||= pages.length > 0 && formatOf(member) === format;
     // Never an epoch whose cue has gone out: a node that rebooted could seal a second result with that epoch's nonce.
     // A board of a tree finds the next beat itself.
     const epoch = isInTrees
@@ -240,12 +241,12 @@ export class Calls {
     return true;
   }
 
-  /** None for an older board that this plan has no times for. The stamp of its next call then proves that it is there. */
+  /** None for an older board that this plan has no times for. */
   private pagesOf(member: Member, line: Line, format: number, keysPrint: number): Uint8Array[] | undefined {
     const { plan, masterKey } = this;
     const { layout, session } = groupIn(plan, member);
     const isServed = member.role === 'relay' ? layout.lastCueAtMs > layout.cuesAtMs : layout.cueCopies > 0;
-    if (format === 2 && (formatOf(member) !== 2 || !isServed)) return [];
+    if (format === 2 && !isServed) return [];
     const print = `${format}/${keysPrint}`;
     if (line.pages?.print === print) return line.pages.frames;
     if (line.timetablesInEpoch++ >= TIMETABLES_IN_AN_EPOCH) return undefined;
