@@ -1,13 +1,13 @@
 // Takes each frame that the station hears to whoever deals with it, for as long as one plan lasts.
 import type { Frame } from '../../shared/frames/decode-frame.js';
 import { FrameType } from '../../shared/frames/types.js';
-import { type Member, admitted, noteProof } from '../health/member.js';
+import { type Member, admitted, isCurrent, noteProof } from '../health/member.js';
 import type { Reports } from '../health/reports.js';
 import { Hellos } from '../legacy/hellos.js';
 import type { OldForwarders } from '../legacy/forwarders.js';
 import type { Mesh, Surroundings } from '../mesh/mesh.js';
 import type { Calendar } from '../plan/calendar.js';
-import { type Plan, type Zone, hasTrees } from '../plan/plan.js';
+import { type Plan, type Zone, hasTrees, homeOf } from '../plan/plan.js';
 import type { HeardFrame } from '../radio/radio.js';
 import { Calls } from './calls.js';
 import type { SiteEpoch } from './site-epoch.js';
@@ -81,6 +81,9 @@ export class Dispatch {
     if (!this.calls.hear(caller, heard)) return;
     caller.dossier.lastHeardUnixMs = Math.round(this.parts.unixMs());
     caller.dossier.evidence.strangeCalls = 0;
+    // An older board can show in no other way that its route is back.
+    if (!isCurrent(caller) && homeOf(this.plan, caller) && caller.role === 'fusion')
+      caller.dossier.evidence.silences = 0;
     if (heard.frame.at(-1) === 0) caller.dossier.rssiDbm = heard.rssiDbm;
   }
 

@@ -1,5 +1,6 @@
 // The station's parts that last for as long as one plan does.
-import { type Member, noteProof } from '../health/member.js';
+import { SETTINGS_FORMAT } from '../../shared/settings.js';
+import { type Member, noteFormat, noteProof } from '../health/member.js';
 import { Reports } from '../health/reports.js';
 import { OldForwarders } from '../legacy/forwarders.js';
 import { Mesh, type Surroundings } from '../mesh/mesh.js';
@@ -26,7 +27,11 @@ export class Term {
     readonly plan: Plan,
     lasting: Lasting,
   ) {
-    this.onProof = (member) => noteProof(member, lasting.unixMs());
+    this.onProof = (member) => {
+      // Only today's firmware answers in a tree, and a board that joins there has made no call.
+      noteFormat(member, SETTINGS_FORMAT, true);
+      noteProof(member, lasting.unixMs());
+    };
     this.reports = new Reports(plan, lasting.masterKey, lasting.unixMs);
     this.old = new OldForwarders(plan, lasting.links);
     this.mesh = new Mesh(plan, this.reports, { ...lasting, onProof: this.onProof });

@@ -75,11 +75,8 @@ export class OldForwarders {
   }
 
   private missing(): Member[] {
-    const boards = [
-      ...[...this.routes.keys()].flatMap(({ members }) => members),
-      ...(this.isInUse ? this.plan.relays.members : []),
-    ];
-    return admitted(boards).filter(
+    const far = this.plan.zones.filter(({ layout }) => layout.shape.isRelayed);
+    return admitted([...far, this.plan.relays].flatMap(({ members }) => members)).filter(
       (member) => isOld(member) && (!member.presence.isConfirmed || member.dossier.evidence.silences >= 4),
     );
   }

@@ -2,6 +2,7 @@
 import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import { type Deployment, zonesOf } from '../deployment/deployment.js';
 import { type Conditions, shortestPeriodMsOf, siteShapeOf } from '../deployment/site-shape.js';
+import { SILENCES_TO_BE_AWAY } from '../health/evidence.js';
 import { type Member, admitted, formatOf } from '../health/member.js';
 import { planSite } from '../layout/layout.js';
 import type { Way } from '../layout/paces.js';
@@ -22,6 +23,11 @@ function wayFor(zone: Deployment, members: Member[], relays: Member[], mayForwar
     dossier.settingsFormat === 2 && (dossier.forwardedCalls ?? 0) >= OLD_FORWARDED_CALLS;
   if (relays.length === 0)
     return mayForward && !some(1) && members.some(isOldAndFar) ? 'old-forwarders' : 'direct';
+  // Once boards on their route have been flashed, the older ones are cut off, and only trees can find who else has been.
+  const isCutOff = members.every(
+    ({ role, dossier }) => role === 'sensor' || dossier.evidence.silences >= SILENCES_TO_BE_AWAY,
+  );
+  if (isCutOff && some(SETTINGS_FORMAT, relays)) return 'trees';
   if (some(2, relays) && !some(1) && (some(2) || !some(SETTINGS_FORMAT))) return 'old-forwarders';
   const near = members.filter((member) => member.role === 'fusion' && formatOf(member) !== null);
   return (some(1) || some(2)) && near.length > zone.threshold ? 'direct' : 'trees';

@@ -1,31 +1,23 @@
 // Boards that were flashed by release 28dbe84, byte for byte, under today's station.
-import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { FrameType } from '../../shared/frames/types.js';
 import { SCHEME_NAMES } from '../../shared/schemes/start-election.js';
-import { CODE_FILE, KEYS_FILE, SETTINGS_FILE } from '../../shared/settings.js';
 import { LabRadio } from '../../station/lab/index.js';
 import { NO_HARM, countCorrect, memoryJournal } from '../faults/rig.js';
+import { FIRST as RELEASED, TEST_SECRET } from './releases.js';
 import { Trial, entry, withEntry } from './trial.js';
 
-const FOLDER = 'test/fixtures/bundles-v1';
-const RELEASED = JSON.parse(readFileSync(`${FOLDER}/network.json`, 'utf8'));
 const NAMES = Object.keys(RELEASED.keys);
 const MEDIAN = 21.5;
 
 /** Five fusion nodes and four sensors, of which `old` are as released. */
 function trialOf(scheme, old = NAMES, options = {}, stationOptions = {}) {
-  const filesOf = ({ role, entry: { name } }) =>
-    new Map([
-      [CODE_FILE, readFileSync(`${FOLDER}/${role}.js`)],
-      [SETTINGS_FILE, Buffer.from(RELEASED.settings[scheme][name])],
-      [KEYS_FILE, Buffer.from(RELEASED.keys[name], 'hex')],
-    ]);
   return new Trial(
     {
       deployment: { ...RELEASED.deployment, scheme },
-      masterKey: Uint8Array.from({ length: 32 }, (_, at) => at),
-      customise: (node) => (old.includes(node.entry.name) ? { files: filesOf(node) } : undefined),
+      masterKey: TEST_SECRET,
+      customise: (node) =>
+        old.includes(node.entry.name) ? { files: RELEASED.filesOf(node, scheme) } : undefined,
       ...options,
     },
     stationOptions,

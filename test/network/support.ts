@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
+import { linkTableOf } from '../../station/links/link-table.js';
 import { VirtualNetwork } from '../../station/sim/network.js';
 
 export function deploymentOf(fusion, sensors, changes = {}) {
@@ -24,3 +25,11 @@ export function startNetwork(options, stationOptions = {}) {
 }
 
 export const valuesOf = (reports) => reports.map((report) => report.verdict.value);
+
+/** Those in one room hear each other. */
+export function linksOfRooms(...rooms) {
+  const rows = rooms.flatMap((room) =>
+    room.flatMap((from) => room.filter((to) => to !== from).map((to) => ({ from, to, pdr: 1 }))),
+  );
+  return linkTableOf('rooms', [...new Map(rows.map((row) => [`${row.from}/${row.to}`, row])).values()]);
+}
