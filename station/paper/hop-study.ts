@@ -3,6 +3,7 @@ import { ADVERT_HEADER_BYTES, airBits } from '../../shared/advert.js';
 import { MAX_HOPS } from '../../shared/limits.js';
 import type { SchemeName } from '../../shared/schemes/election.js';
 import { SCHEME_TITLES } from '../analysis/describe.js';
+import { type Estimate, meanEstimate } from '../analysis/estimates.js';
 import type { Role } from '../deployment/deployment.js';
 import { type Usage, batteryDays, usageBetween } from '../lab/index.js';
 import type { VirtualNetwork } from '../sim/network.js';
@@ -18,9 +19,9 @@ export const HOP_CAPTURED = 1;
 /** Boards join and routes form in these, so they are left out. */
 export const SETTLING_EPOCHS = 16;
 
-export interface HopRow {
-  scheme: SchemeName;
-  hops: number;
+const FEWEST_RUNS = 2;
+
+interface HopRun {
   epochs: number;
   correct: number;
   /** From the honest fusion nodes' counters, for each epoch that had a result. */
@@ -33,8 +34,17 @@ export interface HopRow {
   relayDays: number | null;
 }
 
+export type HopFigure = Exclude<keyof HopRun, 'epochs' | 'correct'>;
+
+/** Means over independent runs. Epochs are summed. */
+export interface HopRow extends Pick<HopRun, 'epochs' | 'correct'>, Record<HopFigure, Estimate | null> {
+  scheme: SchemeName;
+  hops: number;
+  runs: number;
+}
+
 /** Reads what the honest fusion nodes and the relays spend from now on. */
-function startMeter(network: VirtualNetwork): () => Pick<HopRow, 'airBits' | 'fusionDays' | 'relayDays'> {
+function startMeter(network: VirtualNetwork): () => Pick<HopRun, 'airBits' | 'fusionDays' | 'relayDays'> {
   const nodes = [...network.honest('fusion'), ...network.honest('relay')];
   const atStart = new Map<string, Usage>(nodes.map(({ board }) => [board.name, { ...board.usage() }]));
   let bits = 0;
@@ -52,11 +62,10 @@ function startMeter(network: VirtualNetwork): () => Pick<HopRow, 'airBits' | 'fu
   });
 }
 
-async function measure(scheme: SchemeName, hops: number, effort: Effort): Promise<HopRow> {
+/** One whole round of reports, so that each run bears the same share of them. */
+async function runOnce(scheme: SchemeName, hops: number, seed: number, effort: Effort): Promise<HopRun> {
   const site = chainSite(hops, { scheme, ...HOP_ZONE });
-  // Whole rounds of reports, so that each point bears the same share of them.
-  const { reportEveryEpochs } = site.deployment;
-  const epochs = reportEveryEpochs * Math.max(1, Math.round(effort.epochs / 6 / reportEveryEpochs));
+  const epochs = site.deployment.reportEveryEpochs;
   const delaysMs: number[] = [];
   let [verdicts, correct] = [0, 0];
   let network: VirtualNetwork;
@@ -66,7 +75,7 @@ async function measure(scheme: SchemeName, hops: number, effort: Effort): Promis
     {
       ...site,
       label: `${SCHEME_TITLES[scheme]} over ${hops} hops`,
-      ...{ compromised: HOP_CAPTURED, pf: 0, loss: 0, seed: effort.seed },
+      ...{ compromised: HOP_CAPTURED, pf: 0, loss: 0, seed },
       epochs: SETTLING_EPOCHS + epochs,
       onStart: (started) => (network = started),
       onEpoch({ verdict }, judgement) {
@@ -80,10 +89,28 @@ async function measure(scheme: SchemeName, hops: number, effort: Effort): Promis
     effort,
   );
   return {
-    ...{ scheme, hops, epochs, correct, ...spent },
+    ...{ epochs, correct, ...spent },
     overheadBits: (run.perEpoch.overheadBits * run.epochs) / Math.max(1, run.epochs - run.noResult),
     airBits: spent.airBits / epochs,
     medianDelayMs: delaysMs.sort((one, other) => one - other)[epochs >> 1],
+  };
+}
+
+async function measure(scheme: SchemeName, hops: number, effort: Effort): Promise<HopRow> {
+  const runs: HopRun[] = [];
+  const total = (name: 'epochs' | 'correct'): number => runs.reduce((sum, run) => sum + run[name], 0);
+  while (runs.length < FEWEST_RUNS || total('epochs') < effort.epochs / 6)
+    runs.push(await runOnce(scheme, hops, effort.seed + runs.length, effort));
+  const meanOf = (figure: HopFigure): Estimate | null =>
+    meanEstimate(runs.flatMap((run) => run[figure] ?? []));
+  return {
+    ...{ scheme, hops, runs: runs.length, epochs: total('epochs'), correct: total('correct') },
+    ...{
+      overheadBits: meanOf('overheadBits'),
+      airBits: meanOf('airBits'),
+      medianDelayMs: meanOf('medianDelayMs'),
+    },
+    ...{ fusionDays: meanOf('fusionDays'), relayDays: meanOf('relayDays') },
   };
 }
 

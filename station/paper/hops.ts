@@ -1,18 +1,24 @@
 // The report's last section: overhead, delay and energy against hops.
 import { MAX_HOPS } from '../../shared/limits.js';
 import { SCHEME_TITLES } from '../analysis/describe.js';
+import type { Estimate } from '../analysis/estimates.js';
 import { lineChart } from '../charts/line-chart.js';
 import type { Markup } from '../charts/markup.js';
 import { formatNumber } from '../charts/numbers.js';
 import { figure, paragraph, section, table } from '../charts/report-page.js';
 import { csvText } from '../common/csv.js';
-import { HOP_CAPTURED, HOP_SCHEMES, HOP_ZONE, type HopRow, SETTLING_EPOCHS } from './hop-study.js';
+import {
+  HOP_CAPTURED,
+  HOP_SCHEMES,
+  HOP_ZONE,
+  type HopFigure,
+  type HopRow,
+  SETTLING_EPOCHS,
+} from './hop-study.js';
 import { range } from './paper-settings.js';
 import type { Part } from './part.js';
 
-type Figure = 'overheadBits' | 'airBits' | 'medianDelayMs' | 'fusionDays' | 'relayDays';
-
-const COLUMNS: { figure: Figure; name: string; title: string; unit: string }[] = [
+const COLUMNS: { figure: HopFigure; name: string; title: string; unit: string }[] = [
   { figure: 'overheadBits', name: 'overhead_bits', title: 'Paper’s overhead', unit: 'bits' },
   { figure: 'airBits', name: 'air_bits', title: 'On the air, all hops', unit: 'bits' },
   { figure: 'medianDelayMs', name: 'delay_ms', title: 'Median delay', unit: 'ms' },
@@ -27,8 +33,8 @@ export function reachOf(rows: readonly HopRow[]): string {
   );
   return (
     `Over ${MAX_HOPS} simulated hops, direct voting was correct in ${direct.correct} of ${direct.epochs} epochs, with a median delay of ` +
-    `${direct.medianDelayMs} ms against the witness-based scheme’s ${witness.medianDelayMs} ms, which sends ` +
-    `${formatNumber(witness.airBits / direct.airBits, 2)} times the bits with every forwarded frame counted.`
+    `${Math.round(direct.medianDelayMs!.mean)} ms against the witness-based scheme’s ${Math.round(witness.medianDelayMs!.mean)} ms, which sends ` +
+    `${formatNumber(witness.airBits!.mean / direct.airBits!.mean, 2)} times the bits with every forwarded frame counted.`
   );
 }
 
@@ -36,8 +42,8 @@ function chartOf(rows: readonly HopRow[], column: (typeof COLUMNS)[number]): Mar
   const series = HOP_SCHEMES.map((scheme) => ({
     label: SCHEME_TITLES[scheme],
     points: rows.flatMap((row) => {
-      const y = row[column.figure];
-      return row.scheme === scheme && y !== null ? { x: row.hops, y } : [];
+      const estimate = row[column.figure];
+      return row.scheme === scheme && estimate ? { ...estimate, x: row.hops, y: estimate.mean } : [];
     }),
   }));
   const yLabel = { bits: 'Bits in one epoch', ms: 'Milliseconds', days: 'Days on 220 mAh' }[column.unit]!;
@@ -46,7 +52,7 @@ function chartOf(rows: readonly HopRow[], column: (typeof COLUMNS)[number]): Mar
 
 export function hopsPart(rows: readonly HopRow[]): Part {
   const charts = COLUMNS.map((column) => chartOf(rows, column));
-  const figuresOf = (row: HopRow): (number | null)[] => COLUMNS.map((column) => row[column.figure]);
+  const figuresOf = (row: HopRow): (Estimate | null)[] => COLUMNS.map((column) => row[column.figure]);
   return {
     section: section(
       'Beyond the paper: several hops',
@@ -58,8 +64,9 @@ export function hopsPart(rows: readonly HopRow[]): Part {
       ),
       figure(
         charts,
-        `Each point is one run: ${rows[0].epochs} epochs after ${SETTLING_EPOCHS} in which routes form. How often a captured node ` +
-          'was drawn to send moves a point more than a hop does. The paper’s ledger, from the boards’ counters over ' +
+        `Each point is the mean of ${rows[0].runs} runs, with Student’s 95% interval. A run has ${rows[0].epochs / rows[0].runs} epochs, ` +
+          `after ${SETTLING_EPOCHS} in which routes form. ` +
+          'The paper’s ledger, from the boards’ counters over ' +
           'the whole run, prices a message once however far it goes. The air counts all that honest fusion nodes and relays send.',
       ),
       table(
@@ -78,8 +85,14 @@ export function hopsPart(rows: readonly HopRow[]): Part {
         COLUMNS.map(({ name }, at) => [`hops-${name.replace('_', '-')}.svg`, charts[at].source]),
       ),
       'hops.csv': csvText([
-        ['scheme', 'hops', 'epochs', 'correct', ...COLUMNS.map(({ name }) => name)],
-        ...rows.map((row) => [row.scheme, row.hops, row.epochs, row.correct, ...figuresOf(row)]),
+        [
+          ...['scheme', 'hops', 'epochs', 'correct', ...COLUMNS.map(({ name }) => name)],
+          ...['runs', ...COLUMNS.flatMap(({ name }) => [`${name}_low`, `${name}_high`])],
+        ],
+        ...rows.map((row) => [
+          ...[row.scheme, row.hops, row.epochs, row.correct, ...figuresOf(row).map((figure) => figure?.mean)],
+          ...[row.runs, ...figuresOf(row).flatMap((figure) => [figure?.low, figure?.high])],
+        ]),
       ]),
     },
   };

@@ -1,5 +1,5 @@
 // Both ledgers and the energy of each scheme on the virtual boards, at the paper's headline settings.
-import { type Estimate, Sample } from '../analysis/estimates.js';
+import { type Estimate, Sample, studentQuantile } from '../analysis/estimates.js';
 import { exactCost } from '../analysis/exact.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { type ChargeCause, chargeByCauseMah } from '../lab/index.js';
@@ -11,8 +11,7 @@ export const LEDGER_LOSS = 0.1;
 
 /** The boards report sums and not single epochs, so the sampling error comes from independent runs. */
 export const RUNS = 5;
-/** Student's t at 95% for RUNS − 1 degrees of freedom. */
-const QUANTILE = 2.776;
+const QUANTILE = studentQuantile(RUNS - 1);
 
 export interface LedgerRow {
   label: string;

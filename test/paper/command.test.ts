@@ -17,7 +17,7 @@ beforeAll(async () => {
   const { code, stdout, stderr } = await motevote(['paper', '--out', folder, '--epochs', '30', '--json']);
   expect(code, stderr).toBe(0);
   written = JSON.parse(stdout);
-});
+}, 400_000);
 afterAll(() => rmSync(folder, { recursive: true }));
 
 test('it writes the files that it lists, with both panels of six figures for M = 11 and 21', () => {
@@ -66,6 +66,7 @@ test('it ends with both schemes over 1 to 6 hops, where each hop costs air and d
   for (const rows of [direct, witness]) {
     expect(rows.map(({ hops }) => hops)).toEqual([1, 2, 3, 4, 5, 6]);
     for (const row of rows) expect(row.correct).toBe(row.epochs);
+    for (const row of rows) expect(row.fusion_days_high).toBeGreaterThan(row.fusion_days);
     expect(rows[5].air_bits).toBeGreaterThan(2 * rows[0].air_bits);
   }
   direct.forEach((row, at) => expect(row.overhead_bits).toBeLessThan(witness[at].overhead_bits / 40));
