@@ -12,7 +12,8 @@ export interface Observation extends Pick<Verdict, 'epoch' | 'outcome' | 'rounds
   /** A rogue's result was accepted. */
   isForged: boolean;
   overheadBits: number;
-  airBits: number;
+  /** Null behind relays, for firmware that counts forwarding among its votes. */
+  airBits: number | null;
   listenMs: number | null;
   cpuMs: number | null;
 }
@@ -46,6 +47,7 @@ export class Block {
   constructor(
     private readonly honest: readonly number[],
     private readonly prices: Prices,
+    private readonly isRelayed = false,
   ) {}
 
   get epochs(): number {
@@ -84,13 +86,13 @@ export class Block {
     return this.open
       .filter(
         ({ verdict, shares }) =>
-          shares.airBits.length === this.honest.length && verdict.outcome !== 'radio-down',
+          shares.overheadBits.length === this.honest.length && verdict.outcome !== 'radio-down',
       )
       .map(({ verdict: { epoch, outcome, sender, rounds, polls, latencyMs }, shares }) => ({
         ...{ epoch, outcome, rounds, polls, latencyMs },
         isForged: sender !== null && !this.honest.includes(sender),
         overheadBits: sum(shares.overheadBits),
-        airBits: sum(shares.airBits),
+        airBits: shares.airBits.length === this.honest.length ? sum(shares.airBits) : null,
         listenMs: mean(shares.listenMs),
         cpuMs: mean(shares.cpuMs),
       }));
@@ -117,6 +119,7 @@ export class Block {
     const overhead = overheadBits(sent, Math.min(payloads, sent.results), this.prices);
     for (const { shares } of span) {
       shares.overheadBits.push(overhead / span.length);
+      if (this.isRelayed && totals.forwardedAirBits === undefined) continue;
       shares.airBits.push((totals.airBits - before.airBits) / span.length);
     }
   }

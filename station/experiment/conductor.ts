@@ -97,7 +97,7 @@ export class Conductor {
     return {
       stored: { cell, rogues, radios: design.radios, observations: [] },
       site: siteFor(design, cell, rogues),
-      block: new Block(honest, design.prices),
+      block: new Block(honest, design.prices, !!design.site.relays?.length),
       state: 'settling',
     };
   }

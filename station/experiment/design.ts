@@ -62,22 +62,22 @@ export function withRogues(site: Deployment, place: number, count: number): Depl
   });
 }
 
-/** The analysis assumes a random order. Other zones keep their periods, as nearly as a multiple of this one can. */
+/** The analysis assumes a random order. Other zones take the period too: one that slept through a change would lose a result. */
 export function siteFor(design: Design, { scheme, pf }: Cell, rogues: string[]): Deployment {
   const { periodSeconds, threshold, prices } = design;
-  const periodMs = Math.round(periodSeconds * 1000);
-  return withZones(design.site, (zone, place) =>
-    place === design.zone
-      ? {
-          ...zone,
-          ...{ scheme, threshold, prices, periodSeconds },
-          ...{ order: 'random', reportEveryEpochs: 1, staging: { rogues, pf } },
-        }
-      : {
-          ...zone,
-          periodSeconds: (Math.max(1, Math.floor((1000 * zone.periodSeconds) / periodMs)) * periodMs) / 1000,
-        },
-  );
+  const measured = {
+    scheme,
+    threshold,
+    prices,
+    order: 'random',
+    reportEveryEpochs: 1,
+    staging: { rogues, pf },
+  } as const;
+  return withZones(design.site, (zone, place) => ({
+    ...zone,
+    periodSeconds,
+    ...(place === design.zone && measured),
+  }));
 }
 
 /** The shortest that holds the longest vote of every scheme, and a change of settings after it. */

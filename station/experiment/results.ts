@@ -23,7 +23,7 @@ export interface CellResult extends Cell {
   accepted: number;
   /** Of those accepted, the results that a rogue sent. */
   forged: number;
-  /** Null until there are two epochs. */
+  /** Null until two epochs have the figure. */
   measured: Record<Measure, Estimate | null>;
   exact: Omit<Cost, 'airBits'>;
   /** From the exact counts and the sizes of the frames, for one hop. */

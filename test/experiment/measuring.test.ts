@@ -136,6 +136,31 @@ it('measures every epoch that was asked for on lossy air, which costs more', asy
   expect(lossy.measured.airBits.low).toBeGreaterThan(clean.measured.airBits.high);
 });
 
+it('measures one zone of a site, and stages nothing in the other', async () => {
+  const zone = (name, networkId) => {
+    const usual = defaultDeployment(3, 1);
+    const named = (node) => ({ ...node, name: `${name}-${node.name}` });
+    return { ...usual, name, networkId, fusion: usual.fusion.map(named), sensors: usual.sensors.map(named) };
+  };
+  const site = withRogues({ ...defaultDeployment(0, 0), zones: [zone('hall', 1), zone('shed', 2)] }, 1, 1);
+  const path = join(scratchFolder(), 'e.db');
+  const changes = { site, zone: 1, threshold: 1 };
+  const { cells } = await virtualExperiment({
+    cells: gridOf(['witness', 'one-round'], [1], [0]),
+    epochs: 20,
+    path,
+    changes,
+  });
+  expect(Math.abs(cells[0].measured.overheadBits.mean - 64)).toBeLessThan(10);
+  await readTrial(path, (reader) => {
+    const hall = reader.zone('hall').verdicts(reader.wholeRange(), 500, 'oldest');
+    expect(new Set(hall.map(({ scheme, staged }) => `${scheme} ${staged}`))).toEqual(
+      new Set(['variant undefined']),
+    );
+    expect(hall.filter(({ value }) => value !== null).length).toBeGreaterThan(36);
+  });
+});
+
 // 36 independent cells. Each bound is missed by a sound method less than once in 10,000 seeds.
 it(
   'has intervals that hold the exact values, and are no wider than they need be',

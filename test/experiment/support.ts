@@ -10,7 +10,7 @@ import { virtualBoards } from '../../station/experiment/virtual-boards.js';
 import { BIN, motevote } from '../support/cli.js';
 
 /** On five virtual fusion nodes, two of them rogues, and one sensor. */
-export function virtualExperiment({ cells, epochs, seed = 1, loss = 0, path = null, ...rest }) {
+export function virtualExperiment({ cells, epochs, seed = 1, loss = 0, path = null, changes = {}, ...rest }) {
   const site = withRogues(defaultDeployment(5, 1), 0, 2);
   const draft = {
     site,
@@ -21,6 +21,7 @@ export function virtualExperiment({ cells, epochs, seed = 1, loss = 0, path = nu
     blockEpochs: 10,
     threshold: 2,
     prices: site.prices,
+    ...changes,
   };
   const design = { ...draft, periodSeconds: experimentPeriodSeconds(draft) };
   return runExperiment({
