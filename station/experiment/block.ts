@@ -63,7 +63,9 @@ export class Block {
     if (this.isClosed && this.previous.length === 0) return;
     for (const index of this.honest) {
       const [node, before] = [nodes[index], this.previous[index]];
-      if (node.reportedThroughEpoch !== before.reportedThroughEpoch) this.bookTally(node);
+      // One that comes an epoch late is of no use: the next covers its epochs too.
+      const isFresh = node.reportedThroughEpoch !== before.reportedThroughEpoch;
+      if (isFresh && node.reportedThroughEpoch === verdict.epoch - 1) this.bookTally(node);
       // The page with the times can be lost on its own. It counts itself among the reports.
       if (node.totals.reportFrames !== before.totals.reportFrames) this.bookHealth(node);
     }

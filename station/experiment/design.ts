@@ -10,6 +10,9 @@ import { shortestPeriodSeconds, validateDeployment } from '../deployment/validat
 /** After a change, every board calls for its timetable between the vote and the next cue. */
 const CALLING_SECONDS = { forAll: 0.5, forEachBoard: 0.35 };
 
+/** The least period that a site with relays is allowed has no room for its deepest routes to form. */
+const ROOM_FOR_ROUTES = 2;
+
 export interface Cell {
   scheme: SchemeName;
   compromised: number;
@@ -86,6 +89,8 @@ export function experimentPeriodSeconds(design: Omit<Design, 'periodSeconds'>): 
   const votingSeconds = Math.max(
     ...design.cells.map((cell) => shortestPeriodSeconds(siteFor(usual, cell, []))),
   );
+  if (design.site.relays?.length)
+    return Math.max(votingSeconds, Math.min(ROOM_FOR_ROUTES * votingSeconds, usual.periodSeconds));
   const callingSeconds = CALLING_SECONDS.forAll + CALLING_SECONDS.forEachBoard * allNodes(design.site).length;
   return Math.ceil(10 * (votingSeconds + callingSeconds)) / 10;
 }

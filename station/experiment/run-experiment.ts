@@ -74,7 +74,9 @@ async function measure(options: ExperimentOptions, trial: Trial, notebook: Noteb
     fruitlessEpochs = after > before ? 0 : fruitlessEpochs + 1;
     if (reader.simulated && fruitlessEpochs >= FRUITLESS_VIRTUAL_EPOCHS) {
       const cause =
-        awaited.length > 0 ? `${listed(awaited.map(quoted))} did not join` : 'too many reports were lost';
+        awaited.length > 0
+          ? `${listed(awaited.map(quoted))} did not join. Check the links, or try a longer --period`
+          : 'too many reports were lost';
       throw new JobError(`none of the last ${fruitlessEpochs} epochs could be measured: ${cause}`);
     }
     if (next) station.setDeployment(next);

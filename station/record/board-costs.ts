@@ -8,7 +8,7 @@ import type { BoardCosts, EpochRange } from './rows.js';
 import type { Spending } from './spending.js';
 import { unpackSteps } from './steps.js';
 
-const SLICE_VERDICTS = 2000;
+const SLICE_VERDICTS = 500;
 
 /** A canvass or an abstention takes a frame that is no message of the paper's. More than this is forwarding. */
 const STRAY_FRAMES_PER_EPOCH = 0.25;
