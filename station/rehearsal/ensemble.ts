@@ -29,6 +29,7 @@ const FLIGHT_MS = 7;
 const BURST_MS = 15;
 
 export interface Casting {
+  name: string;
   role: Role;
   settings: BoardSettings;
   keyFile: Uint8Array;
@@ -39,6 +40,7 @@ export interface Casting {
 
 /** One node. It notes what happened to it and what it did, as shared/rehearsal.ts has them. */
 export class Player {
+  readonly name: string;
   readonly events: number[][] = [];
   checksum = 0;
   private cancelAlarm: Cancel | undefined;
@@ -46,9 +48,10 @@ export class Player {
 
   constructor(
     private readonly timeline: Timeline,
-    { role, settings, keyFile, firstWord, reading }: Casting,
+    { name, role, settings, keyFile, firstWord, reading }: Casting,
     send: (frame: Uint8Array) => void,
   ) {
+    this.name = name;
     let word = firstWord;
     const host: Host = {
       setAlarm: (atMs, action) => {
@@ -68,10 +71,9 @@ export class Player {
         this.note(crc32(frame));
         send(frame);
       },
-      // Nothing is lost here by chance, so the first copy will do, but for an invitation, which a newcomer must meet.
       repeat: (frame, copies, stepMs, increment) => {
         this.note(crc32(frame));
-        for (let copy = 0; copy < (increment === 1 ? copies : 1); copy++) {
+        for (let copy = 0; copy < copies; copy++) {
           const numbered = frame.with(COPY_AT, frame[COPY_AT] + copy * increment);
           timeline.after(copy * stepMs, () => send(numbered));
         }
@@ -96,10 +98,13 @@ export class Player {
     live(host, roles[role]());
   }
 
+  get isListening(): boolean {
+    return !!this.listener;
+  }
+
   hear(frame: Uint8Array): void {
-    if (!this.listener) return;
     this.events.push([frame.length, ...uint24(this.timeline.nowMs()), ...frame]);
-    this.listener(frame.slice(), STAGED_RSSI_DBM);
+    this.listener!(frame.slice(), STAGED_RSSI_DBM);
   }
 
   private note(deed: number): void {
@@ -113,7 +118,7 @@ export type End = Player | null;
 export class Ensemble {
   readonly timeline = new Timeline();
   readonly radio: Radio;
-  /** All else is heard by everybody. */
+  /** Asked for each one who listens. All else is heard. */
   isLost: (frame: Uint8Array, from: End, to: End) => boolean = () => false;
   private readonly players: Player[] = [];
   private readonly freeAtMs = new Map<End, number>();
@@ -140,7 +145,8 @@ export class Ensemble {
     const atMs = Math.ceil(startMs + FLIGHT_MS);
     this.freeAtMs.set(from, startMs + BURST_MS);
     this.timeline.at(atMs, () => {
-      for (const to of this.players) if (to !== from && !this.isLost(frame, from, to)) to.hear(frame);
+      for (const to of this.players)
+        if (to !== from && to.isListening && !this.isLost(frame, from, to)) to.hear(frame);
       if (!from || this.isLost(frame, from, null)) return;
       this.timeline.after(this.oneWayMs, () => this.stationHears({ frame, rssiDbm: STAGED_RSSI_DBM, atMs }));
     });

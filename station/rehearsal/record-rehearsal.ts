@@ -3,6 +3,7 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { readUint16 } from '../../shared/frames/bytes.js';
 import { FrameType } from '../../shared/frames/types.js';
+import { COPY_AT } from '../../shared/mesh/slots.js';
 import { type BoardSettings, KEYS_FILE, SETTINGS_FILE } from '../../shared/settings.js';
 import { seededRandom } from '../common/random.js';
 import { type Deployment, type NodeRef, type Role, allNodes } from '../deployment/deployment.js';
@@ -15,6 +16,9 @@ const THROW_AWAY_SECRET = new Uint8Array(32);
 const FIRST_EPOCH_IN_MS = 20_000;
 /** How far a draw strays from the scene's, which keeps sessions apart. */
 const DRAW_SPREAD = 0.05;
+/** The fewest by which the station takes a join. */
+const COPIES_HEARD = 2;
+const MOST_EPOCHS_IN_A_SCENE = 12;
 const OTHERS_REPORTS = [FrameType.Tally, FrameType.Health, FrameType.Sample];
 
 export interface RecordedScene {
@@ -35,6 +39,7 @@ export interface Recording {
 function castingOf(deployment: Deployment, node: NodeRef, firstWord: number): Casting {
   const files = boardFiles(deployment, THROW_AWAY_SECRET, node, { code: '' });
   return {
+    name: node.entry.name,
     role: node.role,
     settings: JSON.parse(Buffer.from(files.get(SETTINGS_FILE)!).toString()) as BoardSettings,
     keyFile: files.get(KEYS_FILE)!,
@@ -43,16 +48,23 @@ function castingOf(deployment: Deployment, node: NodeRef, firstWord: number): Ca
   };
 }
 
-/** Other boards' joining and reports, and most echoes, would only make the tape long. */
+function areInRange({ behind = {} }: Scene, one: End, other: End): boolean {
+  const [parent, othersParent] = [one, other].map((end) => behind[end?.name ?? '']);
+  return (
+    (!parent && !othersParent) || (!!other && parent === other.name) || (!!one && othersParent === one.name)
+  );
+}
+
+/** Other boards' joining and reports, and most copies of a frame, would only make the tape long. */
 function lossIn(scene: Scene, subject: Player, boardId: number, sent: Uint8Array[]): Ensemble['isLost'] {
-  const firstSenders = new Map<string, End>();
+  const copies = new Map<string, number>();
   return (frame, from, to) => {
     const [type] = frame;
-    const print = frame.subarray(0, -1).join();
-    if (!firstSenders.has(print)) firstSenders.set(print, from);
     if (from === subject && to === null) sent.push(frame);
+    if (type !== FrameType.Reading && !areInRange(scene, from, to)) return true;
     if (to !== subject) return false;
-    if (firstSenders.get(print) !== from && type !== FrameType.Result) return true;
+    const print = (type >= FrameType.Hop ? frame.with(COPY_AT, 0) : frame).join();
+    if (copies.set(print, (copies.get(print) ?? 0) + 1).get(print)! > COPIES_HEARD) return true;
     if (type >= FrameType.Call && type <= FrameType.Page) return readUint16(frame, 2) !== boardId;
     return OTHERS_REPORTS.includes(type) || (scene.misses?.(frame) ?? false);
   };
@@ -89,11 +101,14 @@ export async function recordRehearsal(role: Role): Promise<Recording> {
   const recorded: RecordedScene[] = [];
   for (const scene of scenes) {
     const sent: Uint8Array[] = [];
-    await letOthersRun();
     draw = DRAWS[scene.draw ?? 'sender'];
     ensemble.isLost = lossIn(scene, subject, casting.settings.boardId, sent);
     if (scene.then) station.setDeployment(scene.then);
-    timeline.runFor(PERIOD_SECONDS * 1000);
+    for (let epochs = 0; epochs < MOST_EPOCHS_IN_A_SCENE; epochs++) {
+      await letOthersRun();
+      timeline.runFor(PERIOD_SECONDS * 1000);
+      if (!scene.until || sent.some(scene.until)) break;
+    }
     recorded.push({ doing: scene.doing, events: subject.events.splice(0), checksum: subject.checksum, sent });
   }
   station.stop();

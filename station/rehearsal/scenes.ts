@@ -1,4 +1,4 @@
-// What each role goes through in its self-test. The node under test is the first of its role. A scene is one epoch.
+// What each role goes through in its self-test. The node under test is the first of its role.
 import { FrameType } from '../../shared/frames/types.js';
 import { STAGED_READING } from '../../shared/rehearsal.js';
 import { type Deployment, type Role, defaultDeployment } from '../deployment/deployment.js';
@@ -11,6 +11,10 @@ export interface Scene {
   doing: string;
   draw?: keyof typeof DRAWS;
   misses?(frame: Uint8Array): boolean;
+  /** A scene is one epoch, or as many as it takes the node to send such a frame. */
+  until?(frame: Uint8Array): boolean;
+  /** Boards out of the station's range, each with the one board that it hears. */
+  behind?: Record<string, string>;
   /** The node fetches this after the vote. */
   then?: Deployment;
 }
@@ -33,7 +37,14 @@ function network(fusion: number, sensors: number, changes: Partial<Deployment> =
   return { ...defaultDeployment(fusion, sensors), ...settings, ...changes };
 }
 
-const RELAYED = { relays: [{ name: 'relay-1', offset: 0, revoked: false }] };
+const relays = (...names: string[]): Partial<Deployment> => ({
+  relays: names.map((name) => ({ name, offset: 0, revoked: false })),
+});
+const ONE_RELAY = relays('relay-1');
+const TWO_RELAYS = relays('relay-1', 'relay-2');
+const FAR_SENSOR = { 'sensor-2': 'fusion-1' };
+const FAR_VOTER = { 'fusion-2': 'relay-1' };
+const CHAIN = { ...FAR_VOTER, 'relay-1': 'relay-2' };
 const PLURALITY: Partial<Deployment> = { rule: { kind: 'plurality', thresholds: [0] } };
 const K_OF_N: Partial<Deployment> = { rule: { kind: 'k-of-n', thresholds: [0], k: 2 } };
 
@@ -62,11 +73,16 @@ export const PLAYS: Record<Role, Play> = {
         doing: 'proposing another result in one round',
         draw: 'firstWitness',
         misses: (frame) => frame[0] === FrameType.Reading && !firstReading(frame),
-        then: network(3, 2, { scheme: 'witness', ...K_OF_N, ...RELAYED }),
+        then: network(3, 2, { scheme: 'witness', ...K_OF_N, ...ONE_RELAY }),
       },
-      { doing: 'endorsing, forwarding and surveying', draw: 'firstWitness' },
-      { doing: 'bundling endorsements and reporting links', draw: 'sender' },
-      { doing: 'missing a cue and obeying orders', draw: 'sender', misses: ofType(FrameType.Cue) },
+      {
+        doing: 'endorsing and inviting',
+        draw: 'firstWitness',
+        behind: FAR_SENSOR,
+        until: ofType(FrameType.Invite),
+      },
+      { doing: 'bundling, forwarding and surveying', behind: FAR_SENSOR, until: ofType(FrameType.Beacon) },
+      { doing: 'reporting links and obeying orders', behind: FAR_SENSOR, misses: ofType(FrameType.Mac) },
     ],
   },
   sensor: {
@@ -76,16 +92,18 @@ export const PLAYS: Record<Role, Play> = {
       {
         doing: 'missing a cue and taking new settings',
         misses: ofType(FrameType.Cue),
-        then: network(3, 1, { ...PLURALITY, ...RELAYED }),
+        then: network(3, 1, { ...PLURALITY, ...ONE_RELAY }),
       },
-      { doing: 'sending a class and probes' },
+      { doing: 'sending a class, taking a letter and surveying', until: ofType(FrameType.Beacon) },
     ],
   },
   relay: {
-    opening: network(2, 1, RELAYED),
+    opening: network(2, 1, TWO_RELAYS),
     scenes: [
-      { doing: 'joining, forwarding and surveying' },
-      { doing: 'reporting links and taking new settings', then: network(2, 2, RELAYED) },
+      { doing: 'joining, inviting and forwarding', behind: FAR_VOTER, until: ofType(FrameType.Invite) },
+      { doing: 'answering an invitation', behind: CHAIN, until: ofType(FrameType.Join) },
+      { doing: 'surveying', behind: CHAIN, until: ofType(FrameType.Beacon) },
+      { doing: 'reporting links', behind: CHAIN },
     ],
   },
 };

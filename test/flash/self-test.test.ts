@@ -1,11 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { FrameType } from '../../shared/frames/types.js';
+import { HOP_TAG_AT, Note, PAYLOAD_AT } from '../../shared/mesh/slots.js';
 import { readBundle } from '../../station/common/assets.js';
 import { rehearsalFor } from '../../station/flash/rehearsal.js';
 import { imageFile } from '../../station/flash/target.js';
 import { frameOf } from '../../station/lab/index.js';
 import { recordRehearsal } from '../../station/rehearsal/record-rehearsal.js';
-import { flashedBoard, subjectOf } from '../hil/rig.js';
+import { brokenBuild, flashedBoard, override, subjectOf } from '../hil/rig.js';
 import { realFirmware, realInterpreter } from '../support/tools.js';
 import {
   cableTo,
@@ -22,31 +23,53 @@ import {
 const SITE = { version: 2, relays: ['relay-1'] };
 const speed = 10;
 
-function imageOf(role, find = '', replaceWith = '') {
+function imageWith(role, code) {
   const image = imageFor(newDeployment(SITE), `${role}-1`);
-  const code = readBundle(role);
-  expect(code).toContain(find);
-  image.files[0] = imageFile('.bootcde', Buffer.from(code.replaceAll(find, replaceWith)));
+  image.files[0] = imageFile('.bootcde', Buffer.from(code));
   return image;
 }
 
+/** `find` is a name of Espruino's, which no minifier changes. */
+function imageOf(role, find = '', replaceWith = '') {
+  expect(readBundle(role)).toContain(find);
+  return imageWith(role, readBundle(role).replaceAll(find, replaceWith));
+}
+
+const hopPayloadsIn = (frames) =>
+  frames
+    .filter(([type]) => type === FrameType.Hop || type === FrameType.HopMore)
+    .map((frame) => Buffer.from(frame.slice(PAYLOAD_AT, HOP_TAG_AT)));
+
 describe('a rehearsal', () => {
-  const EVERY_NODE = 'Call Tally Health Probe';
+  const EVERY_NODE = 'Call Hop HopMore Beacon';
 
   it.each([
     [
       'fusion',
-      `${EVERY_NODE} Links Result Agree Disagree Missed Excuse Mac MacBundle Cue Rest`,
-      'Request Poll Repeat',
+      `${EVERY_NODE} Tally Health Result Agree Disagree Missed Excuse Mac MacBundle Invite`,
+      'Request Poll Repeat Rest Join Beacon',
     ],
-    ['sensor', `${EVERY_NODE} Sample Reading`, 'Welcome Page Cue'],
-    ['relay', `${EVERY_NODE} Links RelayCue Cue Result Rest`, 'Welcome Page Probe'],
+    ['sensor', `${EVERY_NODE} Tally Health Sample Reading`, 'Welcome Page Cue'],
+    ['relay', `${EVERY_NODE} Invite Join`, 'Welcome Page Invite Join Beacon'],
   ])('has a %s send and obey every kind of frame of its work', async (role, sends, hears) => {
     const { scenes } = await recordRehearsal(role);
     const sent = scenes.flatMap(({ sent }) => sent.map(([type]) => FrameType[type]));
     const heard = scenes.flatMap(({ events }) => events.map((event) => FrameType[event[4]]));
     expect(sent).toEqual(expect.arrayContaining(sends.split(' ')));
     expect(heard).toEqual(expect.arrayContaining(hears.split(' ')));
+  });
+
+  it.each([
+    ['fusion', Note.Places, true],
+    ['sensor', Note.Places, false],
+    ['relay', Note.Welcome, true],
+  ])('brings a %s a letter, and frames to pass on unless it is a leaf', async (role, kind, forwards) => {
+    const { scenes, settings } = await recordRehearsal(role);
+    const sent = hopPayloadsIn(scenes.flatMap(({ sent }) => sent));
+    const heard = hopPayloadsIn(scenes.flatMap(({ events }) => events.map((event) => event.slice(4))));
+    const letterHead = Buffer.of(kind, settings.boardId >> 8, settings.boardId);
+    expect(Buffer.concat(heard).includes(letterHead)).toBe(true);
+    expect(sent.some((payload) => heard.some((other) => other.equals(payload)))).toBe(forwards);
   });
 
   it.each(['fusion', 'sensor', 'relay'])('adds less than a third to what is sent to a %s', async (role) => {
@@ -98,11 +121,26 @@ describe('the self-test', () => {
     ['a wrong cipher', 'fusion', 'AES.encrypt', 'AES.decrypt', /while joining/],
     ['a receiver that cannot start', 'relay', 'NRF.setScan', 'NRF.scan', /while joining.*scan/],
     ['no error flags', 'fusion', 'E.getErrorFlags', 'E.getFlags', /sending a result: .*getFlags/],
-    ['a forwarder that takes all frames for one', 'fusion', 'E.CRC32', '0*E.CRC32', /forwarding/],
   ])('fails a build with %s, and erases it', async (_, role, find, replaceWith, cause) => {
     const board = liveBoard({ model: role === 'fusion' ? 'PUCKJS' : 'MDBT42Q', speed });
     await expect(flashOnto(board, imageOf(role, find, replaceWith))).rejects.toThrow(cause);
     expect(heldBy(board)).toEqual({});
+  });
+
+  it.each([
+    ['opens no letter', override('shared/node/notes.ts', 'openLetter', '() {}'), /while joining, inviting/],
+    [
+      'answers no invitation',
+      override(
+        'shared/node/seek.ts',
+        'seek',
+        '(host, done) { host.listen(() => {}); host.setAlarm(host.nowMs() + LOOK_MS, () => { host.listen(); done(undefined, false); }); }',
+      ),
+      /while answering an invitation/,
+    ],
+  ])('fails a relay that %s', async (_, edit, cause) => {
+    const image = imageWith('relay', await brokenBuild('relay', edit));
+    await expect(flashOnto(liveBoard({ speed }), image)).rejects.toThrow(cause);
   });
 });
 
