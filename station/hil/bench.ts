@@ -1,8 +1,10 @@
 // One board among a simulated station and simulated peers.
 import type { ZoneLayout } from '../layout/zone-times.js';
 import { groupOf } from '../../shared/schedule.js';
+import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import { JobError, messageOf } from '../common/errors.js';
 import { type Deployment, type NodeRef, type Role, zoneOf } from '../deployment/deployment.js';
+import { periodMsOf } from '../keys/board-settings.js';
 import { Cable } from './cable/cable.js';
 import { check, NotApplicable, Silence } from './checks.js';
 import type { Medium } from './medium.js';
@@ -18,7 +20,7 @@ const TRIES_OVER_THE_AIR = 3;
 /** A sensor without native AES takes about a second over its report. */
 const REPORT_WITHIN_MS = 3000;
 
-/** A board behind forwarders calls when it has missed two cues, and one that has never joined once a minute. */
+/** A board calls by the time that it has missed two cues, and one that has never joined once a minute. */
 const LONGEST_SILENCE = { periods: 2.02, marginMs: 60_000 };
 
 const ROLE_NAMES: Record<Role, string> = { fusion: 'a fusion node', sensor: 'a sensor', relay: 'a relay' };
@@ -67,6 +69,11 @@ export class Bench {
     return this.station.desk.zone.layout;
   }
 
+  /** @internal */
+  get masterKey(): Uint8Array {
+    return this.parts.masterKey;
+  }
+
   get peers(): Peers {
     return new Peers(zoneOf(this.station.terms.site, { zone: this.node.zone ?? 0 }), this.parts.masterKey);
   }
@@ -101,6 +108,16 @@ export class Bench {
     if (!this.station.settingsFormat) await this.join();
     if (this.station.settingsFormat === 1)
       throw new NotApplicable('the board has the first firmware, which takes no timetable');
+  }
+
+  /** @internal Puts the board in a tree from its next epoch on, or skips the scenario. */
+  async enterTree(): Promise<void> {
+    const { station } = this;
+    if (this.node.role !== 'relay') this.needOwnEpoch();
+    if (!station.settingsFormat) await this.join();
+    if (station.settingsFormat !== SETTINGS_FORMAT)
+      throw new NotApplicable('the board has an older firmware, which does not forward in slots');
+    if (!station.isInTree) station.renew({ site: this.site, isInTree: true });
   }
 
   /** Starts the stored code afresh. */
@@ -146,7 +163,8 @@ export class Bench {
   awaitReport(visit: Visit): Promise<boolean> {
     const { medium, station } = this;
     const { group, plan } = station.desk;
-    const dueMs = visit.startMs + group.layout.reportsEndMs + plan.oneWayMs;
+    const endMs = station.isInTree ? visit.zone.layout.votingEndMs : group.layout.reportsEndMs;
+    const dueMs = visit.startMs + endMs + plan.oneWayMs;
     return medium.until(() => isReported(visit), Math.max(dueMs, medium.clock.nowMs() + REPORT_WITHIN_MS));
   }
 
@@ -198,7 +216,8 @@ export class Bench {
     this.endVote();
     const from = station.heard.length;
     const { plan, epochStep } = station.desk;
-    const waitMs = plan.periodMs * epochStep * LONGEST_SILENCE.periods + LONGEST_SILENCE.marginMs;
+    const periodMs = Math.max(plan.periodMs * epochStep, periodMsOf(this.deployment));
+    const waitMs = periodMs * LONGEST_SILENCE.periods + LONGEST_SILENCE.marginMs;
     const needsReflash = (): boolean => station.member.dossier.needsReflash;
     await medium.until(() => !!find() || needsReflash(), medium.clock.nowMs() + waitMs);
     check(!needsReflash(), 'it was flashed from other settings than this deployment has now: flash it again');
@@ -219,6 +238,7 @@ export class Bench {
     if (!roles.includes(this.node.role))
       return { status: 'skipped', detail: `only for ${roles.map((role) => ROLE_NAMES[role]).join(' or ')}` };
     if (this.obstacle) return { status: 'skipped', detail: `not run: ${this.obstacle}` };
+    if (this.station.terms.isInTree && !scenario.isInTree) this.station.renew();
     try {
       if (this.cable && this.needsBoot) await this.boot();
       return { status: 'passed', detail: await scenario.run(this) };

@@ -1,14 +1,19 @@
 // The production station's parts for one session, around a calendar that the bench may move.
 import { secureRandom } from '../common/random.js';
-import { type Deployment, type NodeRef, mapEntries } from '../deployment/deployment.js';
+import { type Deployment, type NodeRef, mapEntries, zoneOf } from '../deployment/deployment.js';
+import { siteShapeOf } from '../deployment/site-shape.js';
+import { planSite } from '../layout/layout.js';
 import { Calendar } from '../plan/calendar.js';
-import { type Dossier, type Member, dossierKey, newDossier } from '../health/member.js';
+import { type Member, dossierKey, newDossier } from '../health/member.js';
 import { type Group, type Plan, type Zone, groupIn, makePlan, zoneIn } from '../plan/plan.js';
 import { Reports } from '../health/reports.js';
 import type { Link } from './medium.js';
 
 /** Not 1, so that there is an earlier epoch to replay. */
 const FIRST_EPOCH = 1000;
+
+/** In a tree the board's zone senses so rarely that no epoch of the bench has a vote. */
+const EPOCH_STEP_IN_A_TREE = 1_000_000;
 
 export class MovableCalendar extends Calendar {
   private current: Calendar;
@@ -52,8 +57,9 @@ export interface DeskOptions {
   masterKey: Uint8Array;
   node: NodeRef;
   link: Link;
-  /** What the station is to take for known about the nodes. */
-  known: ReadonlyMap<NodeRef, Partial<Dossier>>;
+  settingsFormat: number | undefined;
+  /** Otherwise the station cues the board itself, wherever it is to be mounted. */
+  isInTree: boolean;
 }
 
 /** A few sensors must do, as one radio cannot play them all in their window. A report is always due. */
@@ -61,18 +67,34 @@ function forTheBench(site: Deployment): Deployment {
   return { ...site, minSensors: 1, reportEveryEpochs: 0, zones: site.zones?.map(forTheBench) };
 }
 
-export function openDesk({ site, masterKey, node, link, known }: DeskOptions): Desk {
+/**
+ * No call brings an epoch of a tree forward, so the board gets its zone alone, and a period that just holds a session.
+ * `stretch` keeps a change of period.
+ */
+export function withShortEpochs(site: Deployment, node: NodeRef, stretch: number): Deployment {
+  const zone = zoneOf(site, { zone: node.zone ?? 0 });
+  const alone = (periodSeconds: number): Deployment => ({
+    ...site,
+    periodSeconds,
+    zones: site.zones && [{ ...zone, periodSeconds }],
+  });
+  const { activeMs } = planSite(siteShapeOf(alone(zone.periodSeconds), { wayOf: () => 'trees' }));
+  return alone(Math.ceil((stretch * activeMs) / 1000));
+}
+
+export function openDesk({ site, masterKey, node, link, settingsFormat, isInTree }: DeskOptions): Desk {
   const admitting = mapEntries(site, (entry) =>
     entry.name === node.entry.name ? { ...entry, revoked: false } : entry,
   );
-  const dossiers = new Map(
-    [...known].map(([each, facts]) => [dossierKey(each), { ...newDossier(), ...facts }]),
-  );
-  const plan = makePlan(forTheBench(admitting), masterKey, dossiers, secureRandom, link);
+  const dossiers = new Map([[dossierKey(node), { ...newDossier(), settingsFormat: settingsFormat ?? null }]]);
+  const plan = makePlan(forTheBench(admitting), masterKey, dossiers, secureRandom, {
+    ...link,
+    wayOf: () => (isInTree ? 'trees' : 'direct'),
+  });
   const member = plan.members.find(({ key }) => key === dossierKey(node))!;
   const zone = zoneIn(plan, member) ?? plan.zones[0];
   const calendar = new MovableCalendar(zone, plan.periodMs);
-  return {
+  const desk = {
     plan,
     member,
     group: groupIn(plan, member),
@@ -82,4 +104,6 @@ export function openDesk({ site, masterKey, node, link, known }: DeskOptions): D
     calendar,
     reports: Object.assign(new Reports(plan, masterKey, Date.now), { calendar }),
   };
+  if (isInTree) zone.epochStep = EPOCH_STEP_IN_A_TREE;
+  return desk;
 }

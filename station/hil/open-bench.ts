@@ -143,10 +143,11 @@ export async function openBench(options: BenchOptions): Promise<Bench> {
       throw new InputError("give the board's console with --port, or a bridge with --radio");
     return benchOnConsole(subject, await openConsole(subject, parsePort(port), signal), signal);
   }
+  const { networkId } = zoneOf(deployment, node);
   const radio = await openAirRadio(options, {
     unwantedType: node.role === 'sensor' ? undefined : FrameType.Reading,
-    // A relay serves every zone's network.
-    networkId: node.role === 'relay' ? undefined : zoneOf(deployment, node).networkId,
+    // What a board passes on may be of the site's network, or for a relay of any zone's.
+    networkId: node.role !== 'relay' && networkId === deployment.networkId ? networkId : undefined,
   });
   return benchOnRadio(subject, radio, hostClock, options);
 }

@@ -3,17 +3,19 @@
 import { BURST_MS } from '../../shared/advert.js';
 import { decodeFrame, type Frame } from '../../shared/frames/decode-frame.js';
 import { FrameType, HEADER_BYTES } from '../../shared/frames/types.js';
+import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import type { Deployment, NodeRef } from '../deployment/deployment.js';
+import { USUAL_FRAME_MS, shortestPeriodMsOf } from '../deployment/site-shape.js';
 import { Downlink } from '../epoch/downlink.js';
-import type { Dossier, Member } from '../health/member.js';
-const FORWARDED_CALLS_TO_NEED_IT = 3;
+import type { Member } from '../health/member.js';
 import type { HeardFrame } from '../radio/radio.js';
-import { type Desk, openDesk } from './desk.js';
+import { type Desk, openDesk, withShortEpochs } from './desk.js';
 import { FirstFormatUsher } from './first-format-usher.js';
 import type { Medium } from './medium.js';
 import { TimetableUsher } from './timetable-usher.js';
+import { TreeUsher } from './tree-usher.js';
 import type { Lobby, Usher } from './usher.js';
-import type { Heard, Visit, Wish } from './visit.js';
+import { type Heard, type Visit, type Wish, isHop } from './visit.js';
 
 const REPORT_PAGES = new Map<FrameType, keyof Visit>([
   [FrameType.Tally, 'tally'],
@@ -23,8 +25,10 @@ const REPORT_PAGES = new Map<FrameType, keyof Visit>([
 /** What a session is planned from. */
 export interface Terms {
   site: Deployment;
-  /** Some node of the board's zone is out of the station's range. */
+  /** @deprecated Has no effect: a board behind forwarders is in a tree, and the tree's scenarios put it in one. */
   isRelayed?: boolean;
+  /** @internal For a fusion node. A relay always is. */
+  isInTree?: boolean;
 }
 
 /** Returns what is to be sent in place of a frame, if anything. */
@@ -46,7 +50,7 @@ export class TestStation implements Lobby {
   isRenewing = true;
   wish: Wish | undefined;
   /** Undefined until the board has called. */
-  settingsFormat: 1 | 2 | undefined;
+  settingsFormat: 1 | 2 | 3 | undefined;
   /** Every frame in the board's name, authentic or not. */
   readonly heard: Heard[] = [];
   /** Every frame that begins like one that the bench has sent. */
@@ -60,7 +64,8 @@ export class TestStation implements Lobby {
   hasProof = false;
 
   private substitute: TestStation['intercept'];
-  private readonly ushers: Record<1 | 2, Usher>;
+  private readonly ushers: { first: Usher; cued: Usher; tree: TreeUsher };
+  private usher: Usher | undefined;
   private readonly sentHeaders = new Set<string>();
   private last: Heard | undefined;
 
@@ -72,8 +77,16 @@ export class TestStation implements Lobby {
   ) {
     this.terms = { site };
     this.desk = this.planDesk(this.terms);
-    this.downlink = new Downlink(medium.clock, (frame) => this.transmit(frame));
-    this.ushers = { 1: new FirstFormatUsher(this), 2: new TimetableUsher(this, masterKey) };
+    this.downlink = new Downlink(
+      medium.clock,
+      (frame) => this.transmit(frame),
+      () => medium.link().frameMs ?? USUAL_FRAME_MS,
+    );
+    this.ushers = {
+      first: new FirstFormatUsher(this),
+      cued: new TimetableUsher(this, masterKey),
+      tree: new TreeUsher(this, masterKey),
+    };
     medium.listen((heard) => this.hear(heard));
   }
 
@@ -83,6 +96,11 @@ export class TestStation implements Lobby {
 
   get members(): Member[] {
     return this.desk.plan.members;
+  }
+
+  /** @internal Under `terms`. */
+  get isInTree(): boolean {
+    return this.putsInTree(this.terms);
   }
 
   /**
@@ -107,7 +125,7 @@ export class TestStation implements Lobby {
 
   /** For a board that starts afresh, or a bench that closes. */
   reset(): void {
-    for (const usher of Object.values(this.ushers)) usher.stop();
+    this.usher?.stop();
     this.wish = this.intercept = undefined;
     this.renew();
   }
@@ -128,13 +146,12 @@ export class TestStation implements Lobby {
     clock.after(atMs - this.desk.plan.oneWayMs - clock.nowMs(), () => this.send(frame));
   }
 
-  planDesk({ site, isRelayed }: Terms): Desk {
-    const { masterKey, node } = this;
-    const known = new Map<NodeRef, Partial<Dossier>>();
-    if (this.settingsFormat === 1) known.set(node, { settingsFormat: 1 });
-    for (const other of isRelayed ? this.desk.zone.members : [])
-      known.set(other, { forwardedCalls: FORWARDED_CALLS_TO_NEED_IT });
-    return openDesk({ site, masterKey, node, known, link: this.medium.link() });
+  planDesk(terms: Terms): Desk {
+    const { masterKey, node, settingsFormat } = this;
+    const isInTree = this.putsInTree(terms);
+    const stretch = shortestPeriodMsOf(terms.site) / shortestPeriodMsOf(this.site);
+    const site = isInTree ? withShortEpochs(terms.site, node, stretch) : terms.site;
+    return openDesk({ site, masterKey, node, settingsFormat, isInTree, link: this.medium.link() });
   }
 
   openSession(): Desk {
@@ -164,15 +181,23 @@ export class TestStation implements Lobby {
     return visit;
   }
 
+  private putsInTree({ isInTree = false }: Terms): boolean {
+    return this.settingsFormat === SETTINGS_FORMAT && (isInTree || this.node.role === 'relay');
+  }
+
   private transmit(frame: Uint8Array): void {
-    if (frame[0] === FrameType.Cue || frame[0] === FrameType.RelayCue) return this.send(frame);
+    // Only the answer to a call is intercepted.
+    if (frame[0] > FrameType.Page) return this.send(frame);
     const sent = this.substitute ? this.substitute(frame) : frame;
     if (sent instanceof Uint8Array) this.send(sent);
   }
 
-  private isInBoardsName({ type, networkId, fields }: Frame): boolean {
+  private isInBoardsName(frame: Frame): boolean {
     const { member } = this;
+    const { type, networkId, fields } = frame;
     if (type === FrameType.Call) return fields.boardId === member.boardId;
+    // What it passes on keeps the network of whoever made it.
+    if (isHop(frame)) return fields.address === member.address;
     if (networkId !== member.settings.networkId) return false;
     return (member.role === 'sensor' && fields.sensor === member.index) || fields.address === member.address;
   }
@@ -189,13 +214,20 @@ export class TestStation implements Lobby {
     }
     this.heard.push(heard);
     if (isCall(frame)) this.hearCall(heard);
+    else if (isHop(frame)) this.ushers.tree.hearHop(heard);
     else if (REPORT_PAGES.has(frame.type)) this.hearReport(heard);
   }
 
   private hearCall(call: Heard): void {
     [this.substitute, this.intercept] = [this.intercept, undefined];
-    this.settingsFormat ??= call.type === FrameType.Hello ? 1 : 2;
-    this.ushers[this.settingsFormat].hear(call);
+    const isSecond = call.fields.fingerprint === this.member.secondFormatFingerprint;
+    this.settingsFormat ??= call.type === FrameType.Hello ? 1 : isSecond ? 2 : SETTINGS_FORMAT;
+    if (this.isRenewing || !this.usher) {
+      const { first, cued, tree } = this.ushers;
+      this.usher?.stop();
+      this.usher = this.settingsFormat === 1 ? first : this.isInTree ? tree : cued;
+    }
+    this.usher.hear(call);
   }
 
   private hearReport(page: Heard): void {

@@ -5,15 +5,13 @@
 import { FrameType } from '../../shared/frames/types.js';
 import type { Cancel } from '../common/clock.js';
 import { type News, type Part, cueFrame } from '../epoch/cues.js';
-import { PeerLists } from '../plan/peer-lists.js';
-import { Calls } from '../epoch/calls.js';
-import { peerNamesOf } from '../keys/board-settings.js';
+import type { Calls } from '../epoch/calls.js';
 import type { Desk } from './desk.js';
-import type { Lobby, Usher } from './usher.js';
+import { type Lobby, type Usher, openCalls, passCall } from './usher.js';
 import { CAUTION, type Heard, type Visit } from './visit.js';
 
 /** For a board to call again, and to take up its timetable. Over the cable, waiting costs nothing. */
-const LEAD_MS = { air: 1000, behindForwarders: 4500, cable: 10_000 };
+const LEAD_MS = { air: 1000, oldRelay: 4500, cable: 10_000 };
 
 /** A sensor or a relay may have no native AES, and then each page and each tag takes a while. */
 const SLOW_BOARD_MS = { timetable: 2500, perFusionNode: 100 };
@@ -29,10 +27,9 @@ export class TimetableUsher implements Usher {
     private readonly masterKey: Uint8Array,
   ) {}
 
-  hear({ bytes, atMs }: Heard): void {
+  hear(call: Heard): void {
     if (!this.switchboard || this.lobby.isRenewing) this.switchboard = this.openSession();
-    const caller = this.switchboard.recognise(bytes, false);
-    if (caller) this.switchboard.hear(caller, { frame: bytes, atMs, rssiDbm: 0 });
+    passCall(this.switchboard, call);
   }
 
   stop(): void {
@@ -40,10 +37,9 @@ export class TimetableUsher implements Usher {
   }
 
   private openSession(): Calls {
-    this.stop();
-    const { medium, downlink } = this.lobby;
+    const { medium } = this.lobby;
     const desk = this.lobby.openSession();
-    const { plan, member, zone, calendar } = desk;
+    const { plan, member, zone } = desk;
     this.nextEpoch = desk.firstEpoch;
     if (!medium.isLossless) {
       // No other board needs a slot, so it may call as soon as its work is done.
@@ -51,23 +47,13 @@ export class TimetableUsher implements Usher {
       const callsAtMs = member.role === 'relay' ? checkAtMs[CAUTION] + 2 * quietMs : votingAtMs;
       plan.layout = { ...plan.layout, callsAtMs, callSlotMs: 0 };
     }
-    return new Calls(
-      plan,
-      this.masterKey,
-      calendar,
-      downlink,
-      new PeerLists([peerNamesOf(plan.site, member)]),
-      {
-        // Asked only when an answer is about to go out.
-        hasTime: (forMs) => {
-          this.bringEpochForward(desk, forMs);
-          return true;
-        },
-        searchSeconds: () => 0,
-        wantsCallFrom: () => true,
-        admit: () => undefined,
+    return openCalls(this.lobby, this.masterKey, {
+      // Asked only when an answer is about to go out.
+      hasTime: (forMs) => {
+        this.bringEpochForward(desk, forMs);
+        return true;
       },
-    );
+    });
   }
 
   private bringEpochForward({ member, zone, group, plan, calendar }: Desk, answerMs: number): void {
@@ -75,7 +61,7 @@ export class TimetableUsher implements Usher {
     const sensingMs =
       zone.fusion.length * perFusionNode + (zone.settings.measurement.script?.timeLimitMs ?? 0);
     const slowMs = { fusion: 0, relay: timetable, sensor: timetable + sensingMs };
-    const airMs = group.layout.frameGapMs ? LEAD_MS.behindForwarders : LEAD_MS.air;
+    const airMs = group.layout.frameGapMs ? LEAD_MS.oldRelay : LEAD_MS.air;
     const leadMs = this.lobby.medium.isLossless ? LEAD_MS.cable : airMs;
     const cuesAtMs =
       this.lobby.medium.clock.nowMs() + answerMs + plan.oneWayMs + leadMs + slowMs[member.role];
@@ -102,12 +88,14 @@ export class TimetableUsher implements Usher {
   }
 
   private cue({ epoch, session, wish = {} }: Visit): void {
-    const { desk, medium, downlink, isRenewing } = this.lobby;
+    const { desk, medium, downlink, isRenewing, settingsFormat } = this.lobby;
     const { member, group, plan } = desk;
     const sample = member.role === 'sensor' ? [FrameType.Sample] : [];
     const pages = wish.report ? [FrameType.Tally, FrameType.Health, ...sample] : [];
     desk.reports.ask(member, epoch, pages);
-    const part: Part = { mustCall: isRenewing || !medium.isLossless, ...wish, pages };
+    // Any later board would read this as the order to enter service mode.
+    const forwards = settingsFormat === 2 && wish.forwards;
+    const part: Part = { mustCall: isRenewing || !medium.isLossless, ...wish, forwards, pages };
     const news: News = {
       caution: CAUTION,
       searchCode: 0,

@@ -1,6 +1,8 @@
 import type { Frame } from '../../shared/frames/decode-frame.js';
-import type { HealthFields, TallyFields } from '../../shared/frames/types.js';
+import { FrameType, type HealthFields, type TallyFields } from '../../shared/frames/types.js';
 import type { Part } from '../epoch/cues.js';
+import type { Timing } from '../mesh/round.js';
+import type { Outcome, TreeSession } from '../mesh/session.js';
 import type { Zone } from '../plan/plan.js';
 import type { Session } from '../plan/session.js';
 
@@ -18,6 +20,18 @@ export interface Wish extends Omit<Part, 'pages'> {
   falseCue?: 'replayed' | 'forged';
   /** Nothing is wanted after the report. */
   isBrief?: boolean;
+  /** @internal In a tree: plans the session's last round. */
+  round?(session: TreeSession): Timing;
+}
+
+/** @internal */
+export interface LastRound {
+  session: TreeSession;
+  timing: Timing;
+  /** Its first. */
+  slot: number;
+  /** Empty until it is over. */
+  outcomes: Outcome[];
 }
 
 /** An epoch to which the board has been asked. */
@@ -35,12 +49,20 @@ export interface Visit {
   /** Its authentic report pages. */
   tally?: Heard & { fields: TallyFields };
   health?: Heard & { fields: HealthFields };
+  /** @internal In a tree: from its report. */
+  forwardedFrames?: number;
+  /** @internal In a tree: set as that round begins. */
+  lastRound?: LastRound;
 }
 
 export type ReportedVisit = Visit & Required<Pick<Visit, 'tally' | 'health'>>;
 
 /** Every epoch is cued as in clean air. */
 export const CAUTION = 0;
+
+export function isHop({ type }: Frame): boolean {
+  return type >= FrameType.Hop && type <= FrameType.HopGap;
+}
 
 export function isReported(visit: Visit): visit is ReportedVisit {
   return visit.tally !== undefined && visit.health !== undefined;

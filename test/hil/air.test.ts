@@ -10,6 +10,7 @@ import {
   brokenBuild,
   failuresIn,
   flashedBoard,
+  IN_TREES,
   named,
   siteSubjectOf,
   subjectOf,
@@ -67,16 +68,16 @@ test.each([
 test.each([
   ['fusion-7', SHARED_VOTE.slice(1)],
   ['sensor-3', ['sensing']],
-])('%s with the released firmware passes as quickly', async (name, passed) => {
-  const { results, seconds } = await overTheAir(subjectOf(name), { isReleased: true });
+])("%s with the first release's firmware passes as quickly", async (name, passed) => {
+  const { results, seconds } = await overTheAir(subjectOf(name), { format: 1 });
   expect(failuresIn(results)).toEqual([]);
   expect(named(results, 'passed')).toEqual(['joining', 'replayed time', ...passed]);
   expect(seconds).toBeLessThan(30);
 });
 
 test.each([
-  ['relay-4', ['counters', 'serving no zone', 'forwarding']],
-  ['cellar-fusion-2', ["witness's turn", 'forwarding', 'new settings']],
+  ['relay-4', ['counters', 'serving no zone', ...IN_TREES]],
+  ['cellar-fusion-2', ["witness's turn", ...IN_TREES, 'new settings']],
   ['cellar-sensor-1', ['sensing', 'keeping time', 'new settings']],
 ])('%s of a site passes', async (name, passed) => {
   const { results } = await overTheAir(siteSubjectOf(name), { wait: true });
@@ -91,7 +92,7 @@ test.each([1, 2, 3])(
     const { results } = await overTheAir(subject, { loss: 0.1, seed, wait: true });
     expect(failuresIn(results)).toEqual([]);
     expect(named(results, 'passed')).toEqual(
-      expect.arrayContaining(['forged cue', 'forged readings', 'counters', 'forwarding']),
+      expect.arrayContaining(['forged cue', 'forged readings', 'counters', ...IN_TREES]),
     );
   },
 );

@@ -14,6 +14,13 @@ import {
 
 const edit = (file, find, replaceWith) => ({ file, find, replaceWith });
 
+const beforeSweepDown = (statement) =>
+  override(
+    'shared/node/round.ts',
+    'sweepDown',
+    `(host, slots, place, a, b, c, d) { ${statement}; real(host, slots, place, a, b, c, d); }`,
+  );
+
 // A build takes seconds, so faults that fail different scenarios share one.
 const BUILDS = [
   {
@@ -58,11 +65,7 @@ const BUILDS = [
   {
     fault: 'does not check the tags of cues, orders and readings',
     edits: [
-      edit(
-        'shared/node/cue.ts',
-        'readUint32(frame, partAt + partBytes)',
-        'readUint32(frame, partAt + partBytes) || true',
-      ),
+      edit('shared/node/cue.ts', 'if (tag === ', 'if (true || tag === '),
       override(
         'shared/crypto/tags.ts',
         'expectedShortTag',
@@ -111,23 +114,45 @@ test.each(BUILDS)('a build that $fault fails $fails', async ({ role = 'fusion', 
 test.each([
   [
     {
-      forwarding: 'it passed on a frame twice',
-      'serving no zone': 'it listens for a zone that it does not serve',
+      'forged cue': "it obeyed a cue under another node's key",
+      'new places': 'it took a letter with a wrong tag',
+      'wrong hop tag': 'it passed on an answer with a wrong tag',
+      'serving no zone': 'it passes messages on though it has no child',
     },
     [
-      edit('shared/node/forwarder.ts', 'MEMORY_MS = 700', 'MEMORY_MS = 0'),
-      edit('shared/node/relay.ts', 'begin: (epoch) => {', 'begin: (epoch) => { epoch.zones = 1;'),
+      edit('shared/node/slot.ts', 'isGenuine(frame))', 'isGenuine(frame) || true)'),
+      override(
+        'shared/node/notes.ts',
+        'openLetter',
+        '(host, note, binding) { const contents = real(host, note, binding); note[note.length - 1] ^= 1; return contents || real(host, note, binding); }',
+      ),
+      beforeSweepDown('place.forwards = 1'),
     ],
   ],
   [
-    { forwarding: 'it changed a frame that it passed on' },
+    {
+      forwarding: 'it changed an answer that it passed on',
+      'reporting a gap': 'it made up an answer for a silent child',
+    },
     [
-      edit(
-        'shared/node/forwarder.ts',
-        'const delay = frame[last];',
-        'const delay = frame[last]; if (isAnswer) frame[4] ^= 1;',
+      override(
+        'shared/node/slot.ts',
+        'createSlots',
+        `(host, stepMs) {
+        const slots = real(host, stepMs), send = slots.send;
+        slots.send = (slot, from, key, frame, done) => {
+          if (frame[0] === FrameType.HopGap) frame[0] = FrameType.Hop;
+          if (frame[SENDER_AT] >= 0x80) frame[4] ^= 1;
+          send(slot, from, key, frame, done);
+        };
+        return slots;
+      }`,
       ),
     ],
+  ],
+  [
+    { forwarding: 'it passed a message on with a wrong tag' },
+    [beforeSweepDown('place = Object.assign({}, place, { ownKey: place.parentKey })')],
   ],
 ])('a broken relay fails with %j', async (details, edits) => {
   const results = await overCable(siteSubjectOf('relay-1'), { code: await brokenBuild('relay', ...edits) });

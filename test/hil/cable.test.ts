@@ -5,7 +5,16 @@ import { junitXml, runAll, SCENARIOS, timingProfile } from '../../station/hil/in
 import { costsFor, readTimingProfile } from '../../station/lab/index.js';
 import { scratchFolder } from '../support/cli.js';
 import { realInterpreter } from '../support/tools.js';
-import { benchOn, failuresIn, flashedBoard, named, overCable, siteSubjectOf, subjectOf } from './rig.js';
+import {
+  benchOn,
+  failuresIn,
+  flashedBoard,
+  IN_TREES,
+  named,
+  overCable,
+  siteSubjectOf,
+  subjectOf,
+} from './rig.js';
 
 const FOR_SENSORS = ['sensing', 'known input'];
 const FOR_ALL = ['joining', 'replayed time', 'replayed page', 'replayed cue', 'forged cue', 'keeping time'];
@@ -54,14 +63,15 @@ describe('a sound board passes', () => {
     ]);
   });
 
-  test('as a relay', async () => {
-    const results = await overCable(siteSubjectOf('relay-4'));
+  test.each(['PUCKJS', 'MDBT42Q'])('as a relay on %s', async (model) => {
+    const results = await overCable(siteSubjectOf('relay-4'), { model });
+    expect(failuresIn(results)).toEqual([]);
     expect(named(results, 'passed')).toEqual([
       ...FOR_ALL,
       'counters',
       'sleeping',
       'serving no zone',
-      'forwarding',
+      ...IN_TREES,
       'new settings',
       'reboot',
       'handing back',
@@ -76,6 +86,8 @@ describe('a sound board passes', () => {
       const results = await overCable(subject);
       expect(failuresIn(results)).toEqual([]);
       expect(named(results, 'passed')).toContain('new settings');
+      if (subject.node.role === 'fusion')
+        expect(named(results, 'passed')).toEqual(expect.arrayContaining(IN_TREES));
     },
   );
 
@@ -97,10 +109,24 @@ describe('a sound board passes', () => {
       ],
     ],
     ['sensor-6', [...FOR_SENSORS, 'counters', 'sleeping']],
-  ])('as %s with the released firmware', async (name, own) => {
-    const results = await overCable(subjectOf(name), { isReleased: true });
+  ])("as %s with the first release's firmware", async (name, own) => {
+    const results = await overCable(subjectOf(name), { format: 1 });
     expect(failuresIn(results)).toEqual([]);
     expect(named(results, 'passed')).toEqual(['joining', 'replayed time', ...own, 'reboot', 'handing back']);
+  });
+
+  test.each([
+    ['cellar-fusion-2', ['fusing', 'forged poll'], IN_TREES],
+    ['hall-sensor-1', FOR_SENSORS, []],
+    ['relay-2', [], ['serving no zone', ...IN_TREES]],
+  ])("as %s with the second release's firmware", async (name, own, tooNew) => {
+    const results = await overCable(siteSubjectOf(name), { format: 2 });
+    expect(failuresIn(results)).toEqual([]);
+    expect(named(results, 'passed')).toEqual(
+      expect.arrayContaining([...FOR_ALL, ...own, 'counters', 'new settings']),
+    );
+    const skippedForAge = results.filter(({ detail }) => detail.includes('does not forward in slots'));
+    expect(named(skippedForAge, 'skipped')).toEqual(tooNew);
   });
 
   test('in the smallest network, at nearly its shortest period', async () => {
@@ -164,10 +190,10 @@ describe('the board is left as it was found', () => {
 });
 
 test.each([
-  ['fusion-1', { networkId: 2 }, false],
-  ['fusion-1', { periodSeconds: 60 }, true],
-])('%s flashed from %j fails to join, and nothing else passes', async (name, settings, isReleased) => {
-  const board = flashedBoard(subjectOf(name, settings), { isReleased });
+  ['fusion-1', { networkId: 2 }, undefined],
+  ['fusion-1', { periodSeconds: 60 }, 1],
+])('%s flashed from %j fails to join, and nothing else passes', async (name, settings, format) => {
+  const board = flashedBoard(subjectOf(name, settings), { format });
   const results = await runAll(await benchOn(board, subjectOf(name)));
   expect(failuresIn(results)).toMatchObject([
     { name: 'joining', detail: expect.stringContaining('flash it again') },

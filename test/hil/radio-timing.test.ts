@@ -97,7 +97,7 @@ it.each([
   const { air, timeline } = room();
   const subject = subjectOf('sensor-1');
   const { radio } = await radioOn(bridgeBoard(air), { wire: { delayMs: () => 10 } });
-  flashedBoard(subject, { air, isReleased });
+  flashedBoard(subject, { air, format: isReleased ? 1 : undefined });
   const warnings = [];
   const bench = benchOnRadio(subject, radio, timeline, { warn: (line) => warnings.push(line) });
   await during(timeline, bench.join());

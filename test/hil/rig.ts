@@ -6,7 +6,11 @@ import { allNodes, defaultDeployment, mapEntries } from '../../station/deploymen
 import { ConsoleSession } from '../../station/flash/steps/console-session.js';
 import { runAll } from '../../station/hil/index.js';
 import { benchOnConsole } from '../../station/hil/open-bench.js';
-import { firstFormatFingerprintOf, firstFormatSettingsOf } from '../../station/keys/board-settings.js';
+import {
+  fingerprintOf,
+  firstFormatFingerprintOf,
+  firstFormatSettingsOf,
+} from '../../station/keys/board-settings.js';
 import { boardFiles, servicePassword } from '../../station/keys/provision.js';
 import { Air, Timeline, VirtualBoard } from '../../station/lab/index.js';
 
@@ -44,7 +48,7 @@ export function brokenBuild(role, ...replacements) {
   return bundleForBoard(`firmware/entries/${role}.ts`, { replacements });
 }
 
-function releasedFiles({ deployment, masterKey, node }) {
+function firstFormatFiles({ deployment, masterKey, node }) {
   const settings = {
     ...firstFormatSettingsOf(deployment, node),
     fingerprint: firstFormatFingerprintOf(deployment, node),
@@ -57,9 +61,18 @@ function releasedFiles({ deployment, masterKey, node }) {
   ]);
 }
 
-export function flashedBoard(subject, { code, air, isReleased, ...options } = {}) {
+function secondFormatFiles({ deployment, masterKey, node }) {
+  const code = readFileSync(new URL(`../fixtures/bundles-v2/${node.role}.js`, import.meta.url), 'utf8');
+  const extraSettings = { format: 2, fingerprint: fingerprintOf(deployment, node, 2) };
+  return boardFiles(deployment, masterKey, node, { code, extraSettings });
+}
+
+const RELEASED_FILES = { 1: firstFormatFiles, 2: secondFormatFiles };
+
+/** With a settings `format`, it has the firmware of that release. */
+export function flashedBoard(subject, { code, air, format, ...options } = {}) {
   const { deployment, masterKey, node } = subject;
-  const files = isReleased ? releasedFiles(subject) : boardFiles(deployment, masterKey, node, { code });
+  const files = format ? RELEASED_FILES[format](subject) : boardFiles(deployment, masterKey, node, { code });
   air ??= new Air(new Timeline(), { seed: 1 });
   const board = new VirtualBoard(air, { name: 'node', role: node.role, files, ...options });
   onTestFinished(() => board.close());
@@ -93,6 +106,8 @@ export async function benchOn(board, subject, { signal, onText = () => {} } = {}
 export async function overCable(subject, boardOptions = {}) {
   return runAll(await benchOn(flashedBoard(subject, boardOptions), subject));
 }
+
+export const IN_TREES = ['answering a round', 'new places', 'forwarding', 'reporting a gap', 'wrong hop tag'];
 
 export const named = (results, status) =>
   results.filter((result) => result.status === status).map(({ name }) => name);

@@ -4,7 +4,15 @@ import { JobError, messageOf } from '../../common/errors.js';
 import type { ConsoleSession } from '../../flash/steps/console-session.js';
 import { pause } from '../../flash/steps/link.js';
 import { type BoardFacts, probeBoard, STORAGE } from '../../flash/steps/probe.js';
-import { lineFor, SHIM, type ShimEvent, shimExpressions, type ShimReport } from './shim.js';
+import {
+  lineFor,
+  lineForTicks,
+  SHIM,
+  type ShimEvent,
+  shimExpressions,
+  type ShimReport,
+  type Ticks,
+} from './shim.js';
 import { SPEED_PROBE } from './speed.js';
 
 const RESTART_DELAY_MS = 100;
@@ -25,6 +33,8 @@ export class BorrowedBoard {
   /** What `SPEED_PROBE` took. */
   probeMs: number | undefined;
   private shimVariables: number | undefined;
+  /** When the last handler was due. */
+  private lastAtMs = 0;
 
   private constructor(
     private readonly session: ConsoleSession,
@@ -55,13 +65,25 @@ export class BorrowedBoard {
     for (const expression of shimExpressions(this.facts.hasAes, this.quantity))
       await session.evaluate(expression);
     this.shimVariables = await session.evaluate<number | undefined>('process.memory().usage');
+    this.lastAtMs = atMs;
     return session.evaluate(
       `${SHIM}.begin(${atMs}),eval(${STORAGE}.read("${CODE_FILE}")),${SHIM}.end(),${SHIM}.reports.pop()`,
     );
   }
 
   run(events: ShimEvent[]): Promise<ShimReport[]> {
-    return this.session.run((id) => lineFor(events, id));
+    const { lastAtMs } = this;
+    this.lastAtMs = events.at(-1)![0];
+    return this.session.run((id) => lineFor(events, lastAtMs, id));
+  }
+
+  /** @internal */
+  async runTicks(ticks: Ticks, count: number): Promise<ShimReport[]> {
+    const reports = await this.session.run<ShimReport[]>((id) =>
+      lineForTicks(ticks, count, this.lastAtMs, id),
+    );
+    if (reports.length > 0) this.lastAtMs = ticks.atMs + (reports.length - 1) * ticks.stepMs;
+    return reports;
   }
 
   /** What the sensor's call returns from now on. Undefined is the real sensor. */

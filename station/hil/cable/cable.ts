@@ -2,6 +2,7 @@
 // neither a slow cable, a loaded host nor a long period changes what the board meets. No frame is ever lost.
 import { BURST_MS } from '../../../shared/advert.js';
 import { FrameType } from '../../../shared/frames/types.js';
+import { COPIES } from '../../../shared/mesh/slots.js';
 import type { Cancel } from '../../common/clock.js';
 import { quoted } from '../../common/user-text.js';
 import { frameOf, Timeline } from '../../lab/index.js';
@@ -9,7 +10,7 @@ import type { HeardFrame } from '../../radio/radio.js';
 import { type Link, type Medium, throwIfInterrupted } from '../medium.js';
 import type { BorrowedBoard } from './borrowed-board.js';
 import { type Handler, handlerOf } from './handler.js';
-import type { ShimEvent } from './shim.js';
+import { COPY_CHARS, type ShimEvent, STEPS_PER_MS, type Ticks } from './shim.js';
 
 /** The longest advertising delay, and the packets. A shorter burst may send nothing, so here it sends nothing. */
 const SURE_BURST_MS = 11;
@@ -28,10 +29,10 @@ export class Cable implements Medium {
   lastReplyMs: number | undefined;
 
   private listener: (heard: HeardFrame) => void = () => undefined;
-  private readonly timers = new Map<number, Cancel>();
+  private readonly timers = new Map<number, { atMs: number; cancel: Cancel }>();
   /** Readings call for no answer, so they wait here for a shared line. */
   private waitingFrames: ShimEvent[] = [];
-  private due: ShimEvent[][] = [];
+  private due: (ShimEvent[] | Ticks)[] = [];
   /** Whether the receiver is on, within a scan whose window is shorter than its interval. */
   private isInWindow: () => boolean = () => true;
   private advert = '';
@@ -47,7 +48,7 @@ export class Cable implements Medium {
 
   /** Starts the stored code afresh. */
   async boot(): Promise<void> {
-    for (const cancel of this.timers.values()) cancel();
+    for (const { cancel } of this.timers.values()) cancel();
     this.timers.clear();
     this.cancelBurst();
     // What the old code had under way ends before the new one starts.
@@ -85,7 +86,8 @@ export class Cable implements Medium {
     const { clock } = this;
     for (;;) {
       throwIfInterrupted(this.signal);
-      while (this.due.length > 0) await this.runOnBoard(this.due.shift()!);
+      for (let due; (due = this.due.shift());)
+        await (Array.isArray(due) ? this.runOnBoard(due) : this.runTicks(due));
       if (isDone()) return true;
       if (clock.nowMs() >= deadlineMs) return false;
       clock.runUntil(Math.min(clock.nextAtMs(), deadlineMs));
@@ -115,24 +117,54 @@ export class Cable implements Medium {
     );
   }
 
+  /** A frame's copies share a line, as far as nothing else can come between them. */
+  private async runTicks(ticks: Ticks): Promise<void> {
+    const { atMs, timer, stepMs } = ticks;
+    const nextAtMs = Math.min(...[...this.timers.values()].map((other) => other.atMs));
+    const room = this.isListening || this.due.length > 0 ? 1 : Math.ceil((nextAtMs - atMs) / stepMs);
+    const count = Math.max(1, Math.min(room, COPIES));
+    const reports = await this.board.runTicks(ticks, count);
+    if (reports.length === count) this.setTimer(timer, atMs + count * stepMs, stepMs);
+    reports.forEach((report, at) => this.follow(handlerOf('timer', atMs + at * stepMs, report)));
+  }
+
   private follow(handler: Handler): void {
     if (!this.isSamplingMemory) this.handlers.push(handler);
     for (const call of handler.calls) {
       const { name, atMs, argument } = call;
       if (name === 'threw') throw new Error(`the firmware threw ${quoted(String(argument))}`);
       if (name === 'E.reboot') throw new Error('the firmware rebooted the board');
-      if (name === 'setTimeout') this.setTimer(atMs, ...(argument as [number, number]));
-      else if (name === 'clearTimeout') this.timers.get(argument as number)?.();
+      if (name === 'setTimeout' || name === 'setInterval') {
+        const [timer, delay] = argument as [number, number];
+        this.setTimer(
+          timer,
+          atMs + delay / STEPS_PER_MS,
+          name === 'setInterval' ? delay / STEPS_PER_MS : undefined,
+        );
+      } else if (name === 'clearTimeout') this.clearTimer(argument as number);
       else this.clock.at(atMs, () => this.operateRadio(call));
     }
   }
 
-  private setTimer(fromMs: number, id: number, delayMicros: number): void {
+  /** With `stepMs` it is an interval. */
+  private setTimer(timer: number, atMs: number, stepMs?: number): void {
     const fire = (): void => {
+      this.timers.delete(timer);
       this.releaseFrames();
-      this.due.push([[this.nowMs(), id]]);
+      this.due.push(stepMs ? { atMs: this.nowMs(), timer, stepMs } : [[this.nowMs(), timer]]);
     };
-    this.timers.set(id, this.clock.at(fromMs + delayMicros / 1000, fire));
+    this.timers.set(timer, { atMs, cancel: this.clock.at(atMs, fire) });
+  }
+
+  private clearTimer(timer: number): void {
+    this.timers.get(timer)?.cancel();
+    this.timers.delete(timer);
+  }
+
+  private setAdvert(noted: string): void {
+    const { from, to } = COPY_CHARS;
+    const isCopy = noted.length === to - from;
+    this.advert = isCopy ? this.advert.slice(0, from) + noted + this.advert.slice(to) : noted;
   }
 
   private scan(timing: number | number[]): void {
@@ -145,7 +177,7 @@ export class Cable implements Medium {
   private operateRadio({ name, argument }: Handler['calls'][number]): void {
     const wasAdvertising = this.isAdvertising;
     if (name === 'NRF.setScan') this.scan(argument as number | number[]);
-    if (name === 'NRF.setAdvertising') this.advert = String(argument);
+    if (name === 'NRF.setAdvertising') this.setAdvert(String(argument));
     if (name === 'NRF.wake' || name === 'NRF.sleep') this.isAdvertising = name === 'NRF.wake';
     if (name !== 'NRF.setAdvertising' && this.isAdvertising === wasAdvertising) return;
     this.cancelBurst();

@@ -1,4 +1,4 @@
-import { NOTED_CALLS, type NotedCall, type ShimReport } from './shim.js';
+import { NOTED_CALLS, type NotedCall, type ShimReport, STEPS_PER_MS } from './shim.js';
 
 /** One run of the firmware, timed on the board's own clock. */
 export interface Handler {
@@ -14,8 +14,8 @@ export function handlerOf(kind: Handler['kind'], dueMs: number, report: ShimRepo
   const [waited, took, cipherCalls, clockReads, notes] = report;
   const calls = notes.map(([call, intoHandler, argument]) => ({
     name: NOTED_CALLS[call],
-    atMs: dueMs + (waited + intoHandler) / 1000,
+    atMs: dueMs + (waited + intoHandler) / STEPS_PER_MS,
     argument,
   }));
-  return { kind, tookMs: took / 1000, cipherCalls, clockReads, calls };
+  return { kind, tookMs: took / STEPS_PER_MS, cipherCalls, clockReads, calls };
 }

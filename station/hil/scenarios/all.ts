@@ -1,7 +1,7 @@
 import type { Scenario } from '../bench.js';
 import { forgedPoll, forgedReadings, forgedRest, replayedOrder } from './attacks.js';
 import { counters } from './counters.js';
-import { forwarding, offDuty } from './forwarding.js';
+import { answering, forwarding, newPlaces, offDuty, reportingGap, wrongHopTag } from './forwarding.js';
 import { forgedCue, replayedCue, replayedPage, replayedTime } from './impostors.js';
 import { joining, keepingTime, newSettings, reboot, sleeping } from './life.js';
 import { memoryHeadroom, replyTime } from './resources.js';
@@ -35,7 +35,11 @@ export const SCENARIOS: readonly Scenario[] = [
   replyTime,
   memoryHeadroom,
   offDuty,
+  answering,
+  newPlaces,
   forwarding,
+  reportingGap,
+  wrongHopTag,
   newSettings,
   reboot,
 ];

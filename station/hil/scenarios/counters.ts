@@ -1,12 +1,13 @@
 import { FrameType } from '../../../shared/frames/types.js';
 import type { Messages } from '../../../shared/ledger.js';
+import { COPIES, HOP_TAG_AT } from '../../../shared/mesh/slots.js';
 import { toleranceSteps } from '../../deployment/steps.js';
 import type { Bench, Scenario } from '../bench.js';
 import { check } from '../checks.js';
 import { FEW_SENSORS } from '../sensor-window.js';
 import { isCall, type TestStation } from '../test-station.js';
-import type { Heard, ReportedVisit, Visit } from '../visit.js';
-import { ON_DUTY, serveVote } from './duty.js';
+import { passAnswerOn } from '../tree-rounds.js';
+import { type Heard, type ReportedVisit, type Visit, isHop } from '../visit.js';
 import { expectAgreement, expectObjection } from './voting.js';
 import { hearReading } from './work.js';
 
@@ -20,7 +21,8 @@ const COUNTER_MASK = 0xffff;
 /** Has the board send each kind of message that its role and scheme know, and one retry. */
 async function exercise(bench: Bench, visit: Visit): Promise<Messages & { retries: number }> {
   if (bench.node.role !== 'fusion') {
-    await (bench.node.role === 'sensor' ? hearReading : serveVote)(bench, visit);
+    if (bench.node.role === 'sensor') await hearReading(bench, visit);
+    else if (bench.station.isInTree) await passAnswerOn(bench);
     return NOTHING;
   }
   const { scheme } = bench.deployment;
@@ -45,6 +47,12 @@ function trafficBetween(
     frames.filter(({ atMs }) => atMs >= first[page].atMs && atMs < second[page].atMs);
   const isReport = ({ type }: Heard): boolean => REPORT_PAGES.includes(type);
   const { heard, passedOn } = station;
+  const syncFrames = between('health', heard.filter(isCall)).length;
+  // A busy processor may cost a frame some of its copies. They all have one tag.
+  const hopTags = new Set(
+    between('health', heard.filter(isHop)).map(({ bytes }) => bytes.subarray(HOP_TAG_AT).join()),
+  );
+  if (station.isInTree) return { syncFrames, hopFrames: hopTags.size };
   const work = between('tally', [
     ...heard.filter((frame) => !isCall(frame) && !isReport(frame)),
     ...passedOn,
@@ -52,20 +60,24 @@ function trafficBetween(
   return {
     frames: work.length,
     frameBytes: work.reduce((sum, { bytes }) => sum + bytes.length, 0),
-    syncFrames: between('health', heard.filter(isCall)).length,
+    syncFrames,
     reportFrames: between('health', heard.filter(isReport)).length,
   };
 }
 
-function countersOf({ tally, health }: ReportedVisit): Record<string, number | boolean> {
-  return { ...tally.fields, ...health.fields };
+function countersOf({ tally, health, forwardedFrames = 0 }: ReportedVisit): Record<string, number | boolean> {
+  return {
+    ...tally.fields,
+    ...health.fields,
+    hopFrames: health.fields.reportFrames / COPIES + forwardedFrames,
+  };
 }
 
 export const counters: Scenario = {
   name: 'counters',
   async run(bench) {
     bench.needOwnEpoch();
-    const first = await bench.beginReportedEpoch(bench.node.role === 'relay' ? ON_DUTY : {});
+    const first = await bench.beginReportedEpoch();
     const messages = await exercise(bench, first);
     const second = await bench.beginReportedEpoch();
     const seen = trafficBetween(bench.station, first, second);
@@ -77,6 +89,8 @@ export const counters: Scenario = {
       check(isRight, `it counted ${growthOf(name)} ${name} in an epoch that had ${count}`);
     }
     check(growthOf('listenMs') > 0, 'it counted no listening time');
+    if (bench.station.isInTree)
+      return `its report covers the ${seen.hopFrames} frames that it sent in its slots`;
     return `its report covers the epoch's ${seen.frames} frames and ${seen.frameBytes} bytes`;
   },
 };

@@ -1,60 +1,54 @@
-// A relay, or a fusion node that the station has asked to forward for its zone.
-import { FrameType } from '../../../shared/frames/types.js';
+// A relay's or a fusion node's work in a tree.
 import type { Bench, Scenario } from '../bench.js';
-import { check, NotApplicable } from '../checks.js';
-import type { Heard } from '../visit.js';
-import { exchangeOfPeer, offer, ON_DUTY, serveVote } from './duty.js';
+import { check } from '../checks.js';
+import { askChild, awaitSessionEnd, hopsIn, passAnswerOn, takesPlaces } from '../tree-rounds.js';
 
-function isCue({ type }: Heard): boolean {
-  return type === FrameType.Cue || type === FrameType.RelayCue;
+function inTree(name: string, run: Scenario['run'], role: Scenario['role'] = ['fusion', 'relay']): Scenario {
+  return { name, role, isInTree: true, run: (bench) => bench.enterTree().then(() => run(bench)) };
 }
 
-async function forward(bench: Bench): Promise<string> {
-  const { station } = bench;
-  const visit = await bench.beginEpoch(ON_DUTY);
-  const from = station.passedOn.length;
-  await serveVote(bench, visit);
-  const cues = station.passedOn.slice(from).filter(isCue);
-  check(cues.length > 0 || !bench.cable, 'it did not pass on its cue');
-  const isDated = ({ bytes, fields }: Heard): boolean =>
-    fields.delayMs! > 0 && station.hasSent(Uint8Array.of(...bytes.subarray(0, -1), 0));
-  check(cues.every(isDated), 'it passed on a cue with more changed than its delay, or without one');
-  return `passed on ${station.passedOn.length - from} frames, each once, and unchanged but for a cue's delay`;
+export const answering = inTree('answering a round', async (bench) => {
+  await bench.beginReportedEpoch();
+  return 'joined a tree, and sent an authentic report in its slots';
+});
+
+export const newPlaces = inTree('new places', async (bench) => {
+  check(!(await takesPlaces(bench, true)), 'it took a letter with a wrong tag');
+  check(await takesPlaces(bench), 'it did not take its letter');
+  return 'took a letter with new places, and not one with a wrong tag';
+});
+
+export const forwarding = inTree('forwarding', async (bench) => {
+  await passAnswerOn(bench);
+  return "passed a message down and a child's answer up, unchanged, in the right slots and with the right tags";
+});
+
+export const reportingGap = inTree('reporting a gap', async (bench) => {
+  check((await askChild(bench, 'is silent')).lostAt, 'it made up an answer for a silent child');
+  return 'named the child whose answer did not come';
+});
+
+export const wrongHopTag = inTree('wrong hop tag', async (bench) => {
+  check((await askChild(bench, 'has a wrong tag')).lostAt, 'it passed on an answer with a wrong tag');
+  const visit = await bench.beginEpoch({ falseCue: 'forged' });
+  await awaitSessionEnd(bench, visit);
+  check(hopsIn(bench, visit).length === 0, 'it passed on a message with a wrong tag');
+  return "passed on nothing under another board's key, up or down";
+});
+
+/** A new session puts it next to the station, with no child. */
+async function restAsLeaf(bench: Bench): Promise<string> {
+  const { cable, station } = bench;
+  const visit = await bench.join();
+  await awaitSessionEnd(bench, visit);
+  const isEarly = ({ atMs }: { atMs: number }): boolean => atMs < visit.tally.atMs;
+  check(!hopsIn(bench, visit).some(isEarly), 'it passes messages on though it has no child');
+  const hasWoken = await cable?.until(
+    () => cable.isListening,
+    visit.startMs + station.desk.plan.layout.surveyEndMs,
+  );
+  check(!hasWoken, 'it listens for a zone that it does not serve');
+  return 'passed nothing on, and slept after its session';
 }
 
-export const forwarding: Scenario = {
-  name: 'forwarding',
-  role: ['fusion', 'relay'],
-  async run(bench) {
-    if (bench.node.role === 'relay') return forward(bench);
-    bench.needOwnEpoch();
-    await bench.needTimetable();
-    if (bench.schedule.shape.isRelayed) return forward(bench);
-    const terms = { site: bench.site, isRelayed: true };
-    const { plan } = bench.station.planDesk(terms);
-    if (plan.lacksRoomToForward) throw new NotApplicable('the period is too short for forwarders');
-    return bench.under(terms, () => forward(bench));
-  },
-};
-
-export const offDuty: Scenario = {
-  name: 'serving no zone',
-  role: 'relay',
-  async run(bench) {
-    bench.needOwnEpoch();
-    const { cable, station } = bench;
-    const visit = await bench.beginReportedEpoch();
-    if (cable) {
-      await cable.until(() => false, visit.startMs + visit.zone.layout.cuesAtMs);
-      const hasWoken = await cable.until(
-        () => cable.isListening,
-        visit.startMs + station.desk.plan.layout.callsAtMs,
-      );
-      check(!hasWoken, 'it listens for a zone that it does not serve');
-    } else {
-      const passed = await offer(bench, visit, exchangeOfPeer(bench, visit));
-      check(passed.length === 0, 'it passed on frames of a zone that it does not serve');
-    }
-    return 'took its cue, and slept through the votes';
-  },
-};
+export const offDuty = inTree('serving no zone', restAsLeaf, 'relay');

@@ -4,7 +4,7 @@ import { FrameType, NAMED_BYTES } from '../../../shared/frames/types.js';
 import type { Bench, Scenario } from '../bench.js';
 import { check, Silence } from '../checks.js';
 import { type Intercept, isCall } from '../test-station.js';
-import { type Heard, isReported, type Wish } from '../visit.js';
+import { type Heard, isHop, isReported, type Wish } from '../visit.js';
 
 const isTime = ([type]: Uint8Array): boolean => type === FrameType.Welcome || type === FrameType.Time;
 
@@ -28,13 +28,17 @@ export const replayedTime: Scenario = {
   name: 'replayed time',
   async run(bench) {
     const time = (await recording(bench)).find(isTime)!;
+    const { station, schedule } = bench;
+    const before = station.visits.findLast(isReported)!;
     // A board that believes a welcome calls no sooner than after that epoch's readings. An old one reports at once.
-    const { votingAtMs } = bench.schedule;
-    const withinMs =
-      time[0] === FrameType.Time ? votingAtMs : votingAtMs - decodeFrame(time)!.fields.intoEpochMs!;
+    const { intoEpochMs } = decodeFrame(time)!.fields;
+    const cuedMs = schedule.votingAtMs - (time[0] === FrameType.Time ? 0 : intoEpochMs!);
+    const withinMs = station.isInTree ? station.desk.plan.periodMs : cuedMs;
     const next = await reactionTo(bench, (frame) => (isTime(frame) ? time : undefined), withinMs);
-    if (!next || !isCall(next)) throw new Silence('it believed the answer to an earlier sync request');
-    await bench.beginReportedEpoch({ isBrief: true });
+    const after = next && isCall(next) && (await bench.beginReportedEpoch({ isBrief: true }));
+    // In a tree it soon calls again either way, so only its count of bad tags tells.
+    if (!after || (station.isInTree && after.health.fields.badTags === before.health.fields.badTags))
+      throw new Silence('it believed the answer to an earlier sync request');
     return 'ignored the answer to an earlier request, and asked again';
   },
 };
@@ -69,7 +73,9 @@ function falseCue(name: string, kind: Wish['falseCue'], what: string): Scenario 
         last && isReported(last) && !station.isRenewing ? last : await bench.beginReportedEpoch();
       const visit = await bench.beginEpoch({ report: true, falseCue: kind });
       await bench.awaitReport(visit);
-      const hasReported = station.heard.slice(visit.heardBefore).some(({ type }) => type === FrameType.Tally);
+      const hasReported = station.heard
+        .slice(visit.heardBefore)
+        .some((frame) => frame.type === FrameType.Tally || isHop(frame));
       check(!hasReported, `it obeyed ${what}`);
       const after = await bench.beginReportedEpoch();
       if (after.health.fields.badTags === before.health.fields.badTags)

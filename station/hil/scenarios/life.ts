@@ -10,6 +10,9 @@ import { FEW_SENSORS } from '../sensor-window.js';
 import { isCall } from '../test-station.js';
 import { checkResult, workOneEpoch } from './work.js';
 
+/** After a long sleep a board asks for the time just before its cue, by as much more as its clock may be out. */
+const CALL_BEFORE_CUE = { ms: 20_000, perMs: 1 / 500 };
+
 export const joining: Scenario = {
   name: 'joining',
   async run(bench) {
@@ -25,14 +28,16 @@ export const keepingTime: Scenario = {
   async run(bench) {
     bench.needOwnEpoch();
     await bench.needTimetable();
-    const { heardBefore } = await bench.beginEpoch({ mustCall: false });
+    const { heardBefore, startMs } = await bench.beginEpoch({ mustCall: false });
+    const { plan, epochStep, group } = bench.station.desk;
+    const periodMs = plan.periodMs * epochStep;
+    const cueAtMs = startMs + periodMs + group.layout.cuesAtMs;
     const visit = await bench.beginEpoch({ report: true });
     await bench.awaitReport(visit);
-    if (
-      bench.station.heard.slice(heardBefore, visit.heardBefore).some(isCall) ||
-      !(visit.tally ?? visit.health)
-    )
-      throw new Silence('it missed a cue');
+    const call = bench.station.heard.slice(heardBefore, visit.heardBefore).find(isCall);
+    const leadMs = CALL_BEFORE_CUE.ms + CALL_BEFORE_CUE.perMs * periodMs;
+    const isInTime = !call || (call.atMs < cueAtMs && call.atMs > cueAtMs - leadMs);
+    if (!isInTime || !(visit.tally ?? visit.health)) throw new Silence('it missed a cue');
     return 'slept for a period, and woke in time for its cue';
   },
 };

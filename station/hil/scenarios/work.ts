@@ -10,8 +10,8 @@ import type { OpenVote } from '../open-vote.js';
 import { check, Silence } from '../checks.js';
 import type { Reading } from '../peers.js';
 import { fused, passesAtMs, selections } from '../sensor-window.js';
+import { passAnswerOn } from '../tree-rounds.js';
 import type { Visit } from '../visit.js';
-import { ON_DUTY, serveVote } from './duty.js';
 
 /** What the sensor's call is made to return under the median. */
 const KNOWN_STEPS = 1234;
@@ -73,7 +73,15 @@ export function checkResult(
 /** An epoch in which the board shows that it works, whatever its result. */
 export async function workOneEpoch(bench: Bench): Promise<void> {
   if (bench.node.role === 'sensor') return void (await hearReading(bench, await bench.beginEpoch()));
-  if (bench.node.role === 'relay') return serveVote(bench, await bench.beginEpoch(ON_DUTY));
+  if (bench.node.role === 'relay') {
+    await bench.needTimetable();
+    if (bench.station.isInTree) return passAnswerOn(bench);
+    const { startMs } = await bench.beginReportedEpoch();
+    return void (await bench.medium.until(
+      () => false,
+      startMs + bench.station.desk.group.layout.reportsEndMs,
+    ));
+  }
   const vote = await bench.vote();
   if (!(await vote.askResult())) throw vote.deafness();
 }
