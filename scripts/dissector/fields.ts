@@ -53,6 +53,13 @@ export const FIELDS: Record<keyof FrameFields, [Format, label: string]> = {
   zone: ['count', 'Zone'],
   isFlooded: ['flag', 'Flooded'],
   number: ['count', 'Board number'],
+  missing: ['count', 'Board whose frame did not come'],
+  token: ['hex', 'Token'],
+  stepMs: ['count', 'Step between copies (ms)'],
+  waitSlots: ['count', 'Slots until the welcome'],
+  wantedBoards: ['count', 'Boards wanted'],
+  inviter: ['count', 'Inviter'],
+  isSlow: ['flag', 'Has no native AES'],
 };
 
 /** `intoEpochMs` is filtered as `motevote.into_epoch_ms`. */

@@ -9,7 +9,7 @@ import {
   PAYLOAD_AT,
   SENDER_AT,
 } from '../mesh/slots.js';
-import { type Bytes, countBits, readInt24, readUint16, readUint32 } from './bytes.js';
+import { type Bytes, countBits, readInt24, readUint16, readUint24, readUint32 } from './bytes.js';
 import {
   decodeCall,
   decodeWelcome,
@@ -74,7 +74,7 @@ export interface FrameFields extends Partial<
   /** In a MAC bundle: whose MACs follow. */
   witnesses?: number;
   page?: number;
-  /** Which of a cue's or a rest's copies this is. */
+  /** Which copy this is. A hop's counts in `PARTS_PER_STEP` for each. */
   copy?: number;
   caution?: number;
   sender?: number;
@@ -85,8 +85,18 @@ export interface FrameFields extends Partial<
   zone?: number;
   /** In an excuse: more frames came than the node could check. */
   isFlooded?: boolean;
-  /** In a probe: its sender. In a links page: the first sender that it covers. */
+  /** In a probe or a beacon: its sender. In a links page: the first sender that it covers. */
   number?: number;
+  /** In a gap: the address of the board whose frame did not come. */
+  missing?: number;
+  /** In an invitation. */
+  token?: number;
+  stepMs?: number;
+  waitSlots?: number;
+  wantedBoards?: number;
+  /** In a join: whom it answers, and whether the newcomer lacks native AES. */
+  inviter?: number;
+  isSlow?: boolean;
 }
 
 export interface Frame {
@@ -98,6 +108,8 @@ export interface Frame {
 }
 
 const MAX_MAC_BYTES = 4;
+const BEACON_BODY_BYTES = 5;
+const BEACON_TAG_BYTES = 2;
 
 function frameOf(bytes: Bytes, bodyBytes: number, fields: FrameFields | undefined): Frame | undefined {
   return fields === undefined ? undefined : { type: bytes[0], networkId: bytes[1], bodyBytes, fields };
@@ -183,9 +195,42 @@ function thirdPage(bytes: Bytes): Frame | undefined {
   return addressed(bytes, REPORT_BODY_BYTES, bytes[3] % 2 === 1 ? { value: readInt24(bytes, 4) } : {});
 }
 
-/** A frame of a tree. Its address is its sender's, or in a join the inviter's. */
-function repeated(bytes: Bytes, bodyBytes: number, isWhole: boolean): Frame | undefined {
-  return frameOf(bytes, bodyBytes, isWhole ? { copy: bytes[COPY_AT], address: bytes[SENDER_AT] } : undefined);
+function hop(bytes: Bytes): Frame | undefined {
+  if (bytes.length !== HOP_FRAME_BYTES) return undefined;
+  const fields: FrameFields = { copy: bytes[COPY_AT], address: bytes[SENDER_AT] };
+  if (bytes[0] === FrameType.HopGap) fields.missing = bytes[PAYLOAD_AT];
+  return frameOf(bytes, HOP_TAG_AT, fields);
+}
+
+function invite(bytes: Bytes): Frame | undefined {
+  if (bytes.length <= InviteField.Wanted) return undefined;
+  return frameOf(bytes, bytes.length, {
+    copy: bytes[COPY_AT],
+    address: bytes[SENDER_AT],
+    token: readUint24(bytes, InviteField.Token),
+    stepMs: bytes[InviteField.StepMs],
+    waitSlots: bytes[InviteField.Wait],
+    wantedBoards: bytes.length - InviteField.Wanted,
+  });
+}
+
+function join(bytes: Bytes): Frame | undefined {
+  if (bytes.length !== PAYLOAD_AT + JoinField.Copies) return undefined;
+  return frameOf(bytes, PAYLOAD_AT + JoinField.Tag, {
+    inviter: bytes[SENDER_AT],
+    boardId: readUint16(bytes, PAYLOAD_AT + JoinField.BoardId),
+    fingerprint: readUint16(bytes, PAYLOAD_AT + JoinField.Fingerprint),
+    keysPrint: readUint32(bytes, PAYLOAD_AT + JoinField.KeysPrint),
+    isSlow: bytes[PAYLOAD_AT + JoinField.IsSlow] === 1,
+  });
+}
+
+/** The station and the relays are of no zone. */
+function beacon(bytes: Bytes): Frame | undefined {
+  if (bytes.length !== BEACON_BODY_BYTES + BEACON_TAG_BYTES) return undefined;
+  const fields: FrameFields = { number: bytes[3] };
+  if (bytes[4] > 0) fields.zone = bytes[4] - 1;
+  return frameOf(bytes, BEACON_BODY_BYTES, fields);
 }
 
 /** Undefined for another version, an unknown type or a wrong length. Nothing here is authenticated. */
@@ -234,13 +279,13 @@ export function decodeFrame(bytes: Bytes): Frame | undefined {
     case FrameType.Hop:
     case FrameType.HopMore:
     case FrameType.HopGap:
-      return repeated(bytes, HOP_TAG_AT, bytes.length === HOP_FRAME_BYTES);
+      return hop(bytes);
     case FrameType.Invite:
-      return repeated(bytes, bytes.length, bytes.length > InviteField.Wanted);
+      return invite(bytes);
     case FrameType.Join:
-      return repeated(bytes, PAYLOAD_AT + JoinField.Tag, bytes.length === PAYLOAD_AT + JoinField.Copies);
+      return join(bytes);
     case FrameType.Beacon:
-      return frameOf(bytes, 5, bytes.length === 7 ? { number: bytes[3] } : undefined);
+      return beacon(bytes);
     case FrameType.Probe:
       return frameOf(bytes, 4, bytes.length === 4 ? { number: bytes[2] } : undefined);
     default:
