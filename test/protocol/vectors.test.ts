@@ -1,6 +1,6 @@
 // Flashed boards depend on these bytes. The expected values stand in docs/protocol.md and nowhere else.
-import { cmac, ctr } from '@noble/ciphers/aes.js';
-import { createHash } from 'node:crypto';
+import { cbc, cmac, ctr } from '@noble/ciphers/aes.js';
+import { createCipheriv, createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { expandMacKey } from '../../shared/crypto/cmac.js';
@@ -11,14 +11,22 @@ import { uint24, uint32 } from '../../shared/frames/bytes.js';
 import { decodeFrame } from '../../shared/frames/decode-frame.js';
 import * as encode from '../../shared/frames/encode.js';
 import { FrameType } from '../../shared/frames/types.js';
+import { INVITE_NOTE_BYTES, Note } from '../../shared/mesh/slots.js';
+import { createCounters } from '../../shared/node/counters.js';
+import { invite } from '../../shared/node/invite.js';
 import { restTagBytes } from '../../shared/node/rest.js';
+import { seek } from '../../shared/node/seek.js';
+import { createSlots } from '../../shared/node/slot.js';
+import { survey } from '../../shared/node/survey.js';
 import { planSchedule } from '../../shared/schedule.js';
 import { allNodes, defaultDeployment, shapeOf } from '../../station/deployment/deployment.js';
+import { pageFrames } from '../../station/epoch/calls.js';
 import { cueFrame } from '../../station/epoch/cues.js';
-import { pageFrames } from '../../station/plan/timetables.js';
 import { firstFormatFingerprintOf, firstFormatSettingsOf } from '../../station/keys/board-settings.js';
 import { hostCipher } from '../../station/keys/cipher.js';
 import { boardFiles } from '../../station/keys/provision.js';
+import { letterTo } from '../../station/mesh/errands.js';
+import { hopTagOf } from '../../station/mesh/session.js';
 
 const hex = (bytes) => Buffer.from(bytes).toString('hex');
 const counting = (first, length) => Uint8Array.from({ length }, (_, at) => first + at);
@@ -132,7 +140,76 @@ function cueFor(role, part) {
 
 const CALL_BODY = encode.encodeCall(7, CALL, NONCE);
 const OF_PAGES = [...uint32(0x11223344), ...uint32(CALL.keysPrint)];
-const PAGE_CIPHER = ctr(KEY, padded([FrameType.Page, 0, ...OF_PAGES], 16));
+const page = (binding) =>
+  tagged(
+    [
+      FrameType.Page,
+      7,
+      0xb0,
+      0xa2,
+      0,
+      ...ctr(KEY, padded([FrameType.Page, 0, ...binding], 16)).encrypt(GROUP_KEY),
+    ],
+    binding,
+    6,
+  );
+
+const BEAT = 1;
+const SLOT = 258;
+const TOKEN = [0xc0, 0xc1, 0xc2];
+const PAYLOAD = counting(0x30, 20);
+
+/** The last frame that a board repeats, when its alarms fall due at once. */
+function repeatedBy(work, heard) {
+  let frame;
+  let alarm;
+  let listener;
+  const words = [0xa0a1a2a3, 0xa4a5];
+  const host = {
+    ...{ cipher: hostCipher, blockMs: 6, counters: createCounters(), nowMs: () => 0 },
+    settings: { networkId: 7, boardId: 0xb0a2, fingerprint: 0xbeef },
+    keyFile: Uint8Array.of(...MAC_KEY, ...KEY, ...uint32(CALL.keysPrint)),
+    randomWord: () => words.shift() ?? 0,
+    setAlarm: (_, action) => (alarm = action),
+    listen: (next) => (listener = next),
+    repeat: (bytes) => (frame = bytes.slice()),
+  };
+  const slots = createSlots(host, 16);
+  slots.bind(uint32(5), BEAT);
+  work(host, slots);
+  if (heard) listener(heard);
+  while (!frame) alarm();
+  return frame;
+}
+
+function hopVector(name, payload, fields) {
+  const head = [FrameType[name], 7, 0, 3];
+  const message = [head[0], 7, BEAT, 3, ...padded(payload, 20), SLOT >> 8, SLOT & 0xff, 0, ...uint32(5), 0];
+  const tag = cbc(KEY, new Uint8Array(16), { disablePadding: true }).encrypt(Uint8Array.from(message));
+  return [
+    name,
+    repeatedBy((_, slots) => slots.send(SLOT, 3, KEY, padded([...head, ...payload], 27), () => {})),
+    [...padded([...head, ...payload], 24), ...tag.subarray(16, 19)],
+    { copy: 0, address: 3, ...fields },
+  ];
+}
+
+/** By an independent CMAC: a block of the kind, the length and the binding, and then the body. */
+function longTagged(kind, binding, signed, tagBytes) {
+  const head = padded([kind, 0, signed.length, ...binding], 16);
+  return tagged([...head, ...signed], [], tagBytes).slice(-tagBytes);
+}
+
+const INVITE = [FrameType.Invite, 7, 6, 3, ...TOKEN, 16, 14, 0xa2 ^ 7];
+const INVITE_NOTE = Uint8Array.of(
+  ...padded([Note.Invite, 250], INVITE_NOTE_BYTES),
+  ...TOKEN,
+  16,
+  12,
+  0xa2 ^ 7,
+);
+const JOINER = [0xb0, 0xa2, 0xbe, 0xef, ...uint32(CALL.keysPrint), 0, ...NONCE.slice(0, 6)];
+const PROBING = { zone: 2, address: 3, probeSlot: 4, heardProbes: 0 };
 
 /** Name, the frame as the product makes it, the same from the manual's words, and some of the decoded fields. */
 const ODD_VECTORS = [
@@ -144,8 +221,14 @@ const ODD_VECTORS = [
   ],
   [
     'Page',
-    pageFrames(memberAs('fusion'), 0x11223344, CALL.keysPrint, GROUP_KEY)[0],
-    tagged([FrameType.Page, 7, 0xb0, 0xa2, 0, ...PAGE_CIPHER.encrypt(GROUP_KEY)], OF_PAGES, 6),
+    pageFrames(memberAs('fusion'), 2, 0x11223344, CALL.keysPrint, GROUP_KEY)[0],
+    page(OF_PAGES),
+    { boardId: 0xb0a2, page: 0 },
+  ],
+  [
+    'Page/3',
+    pageFrames(memberAs('fusion'), 3, 0x11223344, CALL.keysPrint, GROUP_KEY)[0],
+    page([...OF_PAGES, 1]),
     { boardId: 0xb0a2, page: 0 },
   ],
   [
@@ -166,7 +249,30 @@ const ODD_VECTORS = [
     [FrameType.Rest, 7, 0x21, ...tagged([FrameType.Rest, 7, 2], EPOCH, 4).slice(3)],
     { zone: 2, copy: 1 },
   ],
+  hopVector('Hop', PAYLOAD),
+  hopVector('HopMore', PAYLOAD),
+  hopVector('HopGap', [0x89], { missing: 0x89 }),
+  [
+    'Invite',
+    repeatedBy((host, slots) => invite(host, slots, INVITE_NOTE, 3, 2, 0, 1, () => {})),
+    INVITE,
+    { copy: 6, address: 3, token: 0xc0c1c2, stepMs: 16, waitSlots: 14, wantedBoards: 1 },
+  ],
+  [
+    'Join',
+    repeatedBy((host) => seek(host, () => {}), Uint8Array.from(INVITE)),
+    [FrameType.Join, 7, 0, 3, ...JOINER, ...longTagged(0x52, TOKEN, JOINER, 4)],
+    { inviter: 3, boardId: 0xb0a2, fingerprint: 0xbeef, keysPrint: CALL.keysPrint, isSlow: false },
+  ],
+  [
+    'Beacon',
+    repeatedBy((host, slots) => survey(host, slots, PROBING, [...EPOCH, BEAT], 0, () => {})),
+    [FrameType.Beacon, 7, 0, 4, 3, ...longTagged(0x51, [...EPOCH, BEAT], [], 2)],
+    { number: 4, zone: 2 },
+  ],
 ];
+
+const inManual = (name) => MANUAL.match(new RegExp(`^${name} +([0-9a-f]+)$`, 'm'))?.[1];
 
 describe("the manual's test vectors", () => {
   const all = [
@@ -181,16 +287,27 @@ describe("the manual's test vectors", () => {
 
   it('cover every frame type', () => {
     const names = Object.keys(FrameType).filter((key) => isNaN(Number(key)));
-    expect(all.map(([name]) => name).sort()).toEqual(names.sort());
+    expect(all.flatMap(([name]) => (name.includes('/') ? [] : name)).sort()).toEqual(names.sort());
   });
 
   it.each(all)('%s', (name, frame, expected, fields) => {
     expect(hex(frame)).toBe(hex(expected));
-    expect(decodeFrame(frame)).toMatchObject({ type: FrameType[name], networkId: 7, fields });
-    expect(decodeFrame(Uint8Array.of(frame[0] + 0x20, ...frame.subarray(1)))).toBeUndefined();
-    expect(MANUAL.match(new RegExp(`^${name} +([0-9a-f]+)$`, 'm'))?.[1], `VEC ${name} ${hex(frame)}`).toBe(
-      hex(frame),
-    );
+    expect(decodeFrame(frame)).toMatchObject({ type: FrameType[name.split('/')[0]], networkId: 7, fields });
+    expect(decodeFrame(Uint8Array.of(frame[0] + 0x40, ...frame.subarray(1)))).toBeUndefined();
+    expect(inManual(name), `VEC ${name} ${hex(frame)}`).toBe(hex(frame));
+  });
+
+  it('hold for the station too, which tags a hop by code of its own', () => {
+    const frame = Buffer.from(inManual('Hop'), 'hex');
+    expect(hex(hopTagOf(frame, KEY, 5, BEAT, SLOT))).toBe(hex(frame.subarray(24)));
+  });
+
+  it('Letter', () => {
+    const binding = [...EPOCH, BEAT, 4, SLOT >> 8, SLOT & 0xff];
+    const veiled = createCipheriv('aes-128-ofb', KEY, padded([0x55, ...binding], 16)).update(PAYLOAD);
+    const letter = hex(letterTo(memberAs('fusion'), Note.Places, binding, [...PAYLOAD]));
+    expect(letter).toBe(hex([0x55, 0xb0, 0xa2, ...veiled, ...longTagged(0x55, binding, veiled, 8)]));
+    expect(inManual('Letter'), `VEC Letter ${letter}`).toBe(letter);
   });
 });
 
