@@ -26,8 +26,6 @@ export interface Timetable {
   burstMs: number;
   /** 0 if the station cues it. Otherwise it is reached through trees, whose sessions come round this often. */
   beatMs: number;
-  /** No board of a tree has a higher rank. */
-  deepestRank: number;
   /** When a survey begins, the slot in which it probes, and how many slots from the first it listens to. */
   surveyAtMs: number;
   probeSlot: number;
@@ -139,7 +137,6 @@ export function readTimetable(reader: Reader): Timetable {
     callListenMs: readNumber(reader),
     burstMs: readNumber(reader),
     beatMs: readNumber(reader),
-    deepestRank: readNumber(reader),
     surveyAtMs: readNumber(reader),
     probeSlot: readNumber(reader),
     heardProbes: readNumber(reader),

@@ -71,7 +71,7 @@ export function strideOf(news: number): number {
 
 /** What follows the list: each note is a length, and then an order's frame, or one of these and a board's ID. */
 export enum Note {
-  /** Never sent. A listed board that finds no note for itself reports. */
+  /** Never sent. A listed board that finds no note for itself reports, or with one frame only shows that it is there. */
   Report = 0x50,
   Links,
   Invite,
@@ -83,6 +83,9 @@ export enum Note {
   Timetable,
   Welcome,
 }
+
+/** In a sender's answer, before the map of the sensors that it heard. It has no tag, and only says whom to ask. */
+export const HEARD_SENSORS = 0;
 
 /** The numbers of one place in a tree. A board's list has its energy allowance first, and then these for each place. */
 export enum PlaceField {
@@ -99,14 +102,20 @@ export enum PlaceField {
   Count = 7,
 }
 
+/** A sensor that has had its cue attends its second tree only in the epochs that are a multiple of this. */
+export const SENSORS_SECOND_TREE_EVERY = 4;
+
+/** A board that has not been asked anything for this many beats searches, as the station may not know where it is. */
+export const ASKED_WITHIN_BEATS = 40;
+
 /** A board that has had no letter for this many beats joins afresh. The station sends one three times as often. */
 export const PROOF_WITHIN_BEATS = 300;
 
 /** An invitation's copies are two steps apart and end at this number, which tells a newcomer when to answer. */
 export const LAST_INVITE_COPY = 255;
 
-/** The note that orders an invitation: its kind, its copies, and from here on what the frame holds. */
-export const INVITE_NOTE_BYTES = 2;
+/** The note that orders an invitation: its kind, its copies, the round's slot for joins, and then what the frame holds. */
+export const INVITE_NOTE_BYTES = 3;
 
 /** In an `Invite` frame. */
 export enum InviteField {

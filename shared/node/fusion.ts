@@ -2,6 +2,7 @@
 import { stationKeyIn } from '../crypto/key-file.js';
 import type { FusedResult } from '../crypto/seal.js';
 import { CuePart, FrameType, HEADER_BYTES } from '../frames/types.js';
+import { HEARD_SENSORS } from '../mesh/slots.js';
 import { readFusionTimes, readSensingTimes } from '../timetable.js';
 import { attend } from './attend.js';
 import type { ConductFor } from './conduct.js';
@@ -90,7 +91,14 @@ export function fusionRole(
           for (const order of kept ? orders : [])
             if (order[0] === FrameType.Mac) overhear(kept!, order);
             else frames = obey(kept!, order) || frames;
-          return packed(frames);
+          const bytes = packed(frames);
+          if (kept && kept.result && kept.excuse && !orders[0]) {
+            bytes.push(2 + (sensors.places.length >> 3), HEARD_SENSORS);
+            kept.excuse.forEach(
+              (byte, at) => at && at <= 1 + (sensors.places.length >> 3) && bytes.push(byte),
+            );
+          }
+          return bytes;
         },
       };
     },

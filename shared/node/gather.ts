@@ -1,7 +1,14 @@
 // Hears the sensors and fuses their readings. Each frame is checked as it comes, so junk takes up time and no room.
 import { MAC_KEY_BYTES } from '../crypto/cmac.js';
 import type { FusedResult } from '../crypto/seal.js';
-import { CueNews, FrameType, READING_BODY_BYTES, ROSTER_BYTES, SHORT_TAG_BYTES } from '../frames/types.js';
+import {
+  CueNews,
+  FrameType,
+  READING_BODY_BYTES,
+  ROSTER_BYTES,
+  SENDER_TURN,
+  SHORT_TAG_BYTES,
+} from '../frames/types.js';
 import { fuseRanked, isSettled } from '../fusion-rules.js';
 import { MAX_READING_STEPS, MAX_SENSORS } from '../limits.js';
 import { TAGS_PER_FRAME, groupOf } from '../schedule.js';
@@ -154,7 +161,9 @@ export function gather(
     const result = hasResult
       ? { value: fuseRanked(ranked, count, rule, times.quorum), sensorsHeard: count }
       : undefined;
-    const excuse = hasResult ? undefined : excuseOf(isFlooded, sensors.places, awaitedPlaces);
+    // Where the station hears no sensor itself, the sender tells it of those that were not heard.
+    const isTold = !hasResult || (awaited && times.alwaysHops && epoch.part === SENDER_TURN);
+    const excuse = isTold ? excuseOf(isFlooded, sensors.places, awaitedPlaces) : undefined;
     // Afresh, as the vote would not fit on the stack above all this.
     host.setAlarm(0, () => done(result, excuse));
   }

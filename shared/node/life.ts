@@ -6,7 +6,7 @@
 import { epochBinding } from '../crypto/tags.js';
 import { uint32 } from '../frames/bytes.js';
 import { CueNews, CuePart, PAGE_BYTES, VETERAN_BIT } from '../frames/types.js';
-import { Note, PROOF_WITHIN_BEATS } from '../mesh/slots.js';
+import { ASKED_WITHIN_BEATS, Note, PROOF_WITHIN_BEATS } from '../mesh/slots.js';
 import { clockAt, doubtMore, errorAt, learnTime, newClock } from '../timekeeper.js';
 import { type Reader, type Timetable, readList, readNumber, readTimetable } from '../timetable.js';
 import { spend, spentUc } from './budget.js';
@@ -53,8 +53,14 @@ const LONGEST_BENCH_LEAD_MS = 20000;
 /** For what every role does before its cue. */
 const PREPARING_MS = 30;
 
+/** The station asks a newcomer at once, and if it does not, it has not heard that the board came. */
+const ON_PROBATION = ASKED_WITHIN_BEATS - 3;
+
 /** Of the time that it is heard. */
 const RECOVERY = 0.1;
+
+/** For the cell, between two spans of listening. */
+const RESTING_MS = 120;
 
 /** Time for a look or a call. */
 const SEARCH_STEP_MS = 1500;
@@ -66,7 +72,7 @@ const SAVED_MS = 86400000;
 
 /** Returns a way to ask for its state. */
 export function live(host: Host, role: Role): () => State {
-  const events: MeshEvents = { clock: newClock(), savedMs: SAVED_MS, onLetter };
+  const events: MeshEvents = { clock: newClock(), savedMs: SAVED_MS, unaskedBeats: 0, onLetter };
   const caller: Caller = { retryMs: 500 };
   const budget = { earnedAtMs: -Infinity };
   const epoch: Epoch = { startMs: 0, rate: 1, binding: [], news: 0, asks: 0, part: 0, errorMs: 0 };
@@ -138,7 +144,9 @@ export function live(host: Host, role: Role): () => State {
     const freeAtMs = Math.max(nowMs, budget.earnedAtMs);
     const keepsTimes = shift && coasted <= (timetable.beatMs ? COASTED_IN_TREES : COASTED_DIRECT);
     const wakeAtMs = keepsTimes ? planWork(freeAtMs) : Infinity;
-    const searchAtMs = search ? Math.max(freeAtMs, Math.min(search.callAtMs, search.lookAtMs)) : Infinity;
+    const searchAtMs = search
+      ? Math.max(freeAtMs + RESTING_MS, Math.min(search.callAtMs, search.lookAtMs))
+      : Infinity;
     state = search ? State.Lost : State.Asleep;
     if (searchAtMs + SEARCH_STEP_MS < wakeAtMs) host.setAlarm(searchAtMs, searchStep);
     else if (epoch.errorMs < MOST_CUE_ERROR_MS || wakeAtMs - CALL_BEFORE_CUE_MS < freeAtMs)
@@ -191,8 +199,9 @@ export function live(host: Host, role: Role): () => State {
 
   function endBeat(wasHeard: boolean): void {
     coasted = ++unproven > PROOF_WITHIN_BEATS ? Infinity : wasHeard ? 0 : coasted + 1;
-    wearyMs = Math.max(0, Math.min(wearyMs + (coasted ? 1 : -RECOVERY) * timetable.beatMs, SAVED_MS / 8));
-    search = coasted ? (search ?? startSearch(host, timetable.beatMs / 2, wearyMs)) : undefined;
+    const isLost = coasted || ++events.unaskedBeats > ASKED_WITHIN_BEATS;
+    wearyMs = Math.max(0, Math.min(wearyMs + (isLost ? 1 : -RECOVERY) * timetable.beatMs, SAVED_MS / 8));
+    search = isLost ? (search ?? startSearch(host, timetable.beatMs, wearyMs)) : undefined;
     advance();
     rest();
   }
@@ -279,10 +288,11 @@ export function live(host: Host, role: Role): () => State {
     mesh = undefined;
     number = welcome.epoch;
     beat = unproven = 0;
+    events.unaskedBeats = ON_PROBATION;
     if (!isNew || !timetable.beatMs) return (arrive(), rest());
     // Any recording could have brought those pages. A call with their stamp shows the station that the board is there.
-    coasted = Infinity;
-    host.setAlarm(host.nowMs() + PREPARING_MS, () => callUpTo(MAX_CALLS_IN_A_ROW, rest));
+    coasted = 1;
+    host.setAlarm(host.nowMs() + RESTING_MS, () => callUpTo(MAX_CALLS_IN_A_ROW, rest));
   }
 
   /** The welcome begins with the session, epoch, beat, tree and slot of the round, and when the inviter sent it. */
@@ -298,6 +308,7 @@ export function live(host: Host, role: Role): () => State {
     meshNow().plan(number, (beat = when[2]));
     arrive();
     mesh!.resume(epoch, when[3], found.round, found.heardAtMs, endBeat);
+    events.unaskedBeats = ON_PROBATION;
   }
 
   host.counters.boot = host.randomWord() & (VETERAN_BIT - 1);

@@ -12,6 +12,7 @@ import {
   PAYLOAD_BYTES,
   PlaceField,
   RoundNews,
+  SENSORS_SECOND_TREE_EVERY,
   SLOW_SLOTS,
   slotMsFor,
   stepMsFor,
@@ -36,7 +37,7 @@ const NOISE_MS_PER_RANK = 1.5;
 const FREE_ERROR_MS = 24;
 
 /** A coin cell is rated for pulses of 2 s. */
-const WIDEST_MARGIN_MS = 850;
+const WIDEST_MARGIN_MS = 700;
 
 /** Of a board's allowance, where it has several places: one captured parent must leave enough for the other. */
 const SHARE_OF_A_PLACE = 0.45;
@@ -58,6 +59,8 @@ export interface MeshEvents {
   clock: Clock;
   /** For a letter that the mesh does not deal with itself, and for the proof that any letter is. */
   onLetter(kind: Note, contents: Uint8Array): void;
+  /** Set to 0 whenever a round lists the board to answer. */
+  unaskedBeats: number;
   savedMs: number;
 }
 
@@ -173,14 +176,6 @@ export function createMesh(
     wasHeard = true;
   }
 
-  /** Leaves the processor free until the copies that it is sending have gone. */
-  function afterSweep(action: () => void): void {
-    host.setAlarm(
-      place.forwards ? slots.originMs + round.endSlot * slots.slotMs - 2 * slots.stepMs : 0,
-      action,
-    );
-  }
-
   function work(turn: number, sender: number, then: () => void): void {
     const clock = turn < 0 ? events.clock : place.clock;
     hasWork = false;
@@ -209,6 +204,7 @@ export function createMesh(
   }
 
   function sendAnswer(answer: number[], isVote: boolean): void {
+    events.unaskedBeats = 0;
     const copies = COPIES * Math.ceil((answer.length || 1) / PAYLOAD_BYTES);
     if (isVote) {
       host.counters.frames += copies;
@@ -229,9 +225,7 @@ export function createMesh(
     const first = notes[0];
     if (first && first[0] < Note.Report) return sendAnswer(shift.answer ? shift.answer(notes) : [], true);
     if (first && first[0] === Note.Invite) {
-      // The slot for joins ends in time for the deepest board to send the first answer.
-      const joinSlot = round.slot + 2 * round.message[Head.Answers] - timetable.deepestRank - 2;
-      const joinAtMs = slots.originMs + joinSlot * slots.slotMs;
+      const joinAtMs = slots.originMs + (round.slot + first[2]) * slots.slotMs;
       return invite(host, slots, first, address, place.rank, joinAtMs, round.duties[1] & 15, (joins) => {
         if (joins.length) startForwarding();
         sendAnswer(joins, false);
@@ -246,7 +240,7 @@ export function createMesh(
       if (kind === Note.Places) nextPlaces = readList({ bytes: contents, at: 0 });
       events.onLetter(kind, contents);
     }
-    sendSigned(kind, wholeReport(host, shift));
+    sendSigned(kind, (round.duties[1] & 15) > 1 ? wholeReport(host, shift) : []);
   }
 
   function passAnswers(): void {
@@ -257,7 +251,7 @@ export function createMesh(
   function onRound(heard?: Round): void {
     if (!heard) return endSession();
     round = heard;
-    if (round.turn) afterSweep(obey);
+    if (round.turn) host.setAlarm(slots.freeAtMs, obey);
     else passAnswers();
   }
 
@@ -267,9 +261,10 @@ export function createMesh(
       return endSession();
     }
     round = heard;
-    afterSweep(() => {
+    host.setAlarm(slots.freeAtMs, () => {
       learn();
-      // The first round of a zone's first tree is the cue for its vote.
+      // The first round of a zone's first tree is the cue for its vote. Where no other could follow, it may call it off.
+      if (!places[1] && !round.message[Head.Count]) hasWork = false;
       if (!hasWork || place.tree & 1) return round.turn ? obey() : passAnswers();
       work(round.turn, round.message[Head.News] & RoundNews.Sender, () =>
         round.turn && shift.answer ? sendAnswer(shift.answer([]), true) : passAnswers(),
@@ -290,8 +285,7 @@ export function createMesh(
   function endSession(): void {
     charge(place);
     index++;
-    // Afresh, which keeps the stack shallow.
-    host.setAlarm(0, beginSession);
+    host.setAlarm(slots.freeAtMs, beginSession);
   }
 
   function aim(): void {
@@ -304,7 +298,8 @@ export function createMesh(
   function beginSession(): void {
     // Without a cue it senses by its own clock, and so can still be asked through the second tree.
     if (hasWork && (index || !places[0] || places[0].tree & 1)) return work(-1, 0, beginSession);
-    if (index >= places.length) return endSessions();
+    const isSpared = wasHeard && address >= SENSOR_ADDRESS && number % SENSORS_SECOND_TREE_EVERY;
+    if (index >= places.length || isSpared) return endSessions();
     aim();
     if (slots.originMs + (place.parentRank + 1) * slots.slotMs < host.nowMs()) return endSession();
     sweepDown(host, slots, place, address, 0, takeTime, onFirstRound);

@@ -25,8 +25,6 @@ export interface Round {
   duties: number[];
   /** 0 unless the board is to answer, and otherwise its place among those who do, from 1. */
   turn: number;
-  /** The slot after the last in which the board heard or sent the message. */
-  endSlot: number;
 }
 
 /** The list is in depth-first order, so those behind a board follow it. */
@@ -86,16 +84,14 @@ export function sweepDown(
       // The message is over before the answers begin, which bounds its length.
       const message = hasMore ? new Uint8Array((payload[Head.Answers] + 1) * PAYLOAD_BYTES) : payload;
       if (hasMore) message.set(payload);
-      round = { slot, message, duties: [], turn: 0, endSlot: 0 };
+      round = { slot, message, duties: [], turn: 0 };
     }
     const listEnd = Head.Bytes + 2 * round.message[Head.Count];
     const isInList = at < listEnd;
     at += PAYLOAD_BYTES;
     if (isInList && at >= listEnd) readDuties(round, address);
     hasMore = hasMore && at < round.message.length && (at < listEnd || !place.parentKey || !!round.duties[1]);
-    round.endSlot = slot + place.parentRank + 1;
     if (!place.forwards || !(isInList || round.duties.length > (round.turn ? 2 : 0))) return next();
-    round.endSlot = slot + place.rank + 1;
     host.counters.forwardedFrames++;
     slots.send(slot + place.rank, address, place.ownKey!, frame, next);
   }
@@ -143,10 +139,7 @@ export function sweepUp(
       framesLeft = share & 15;
     }
     if (child !== address) return slots.receive(slot - place.rank, child, place.ownKey, pass);
-    // Signing it now would hold up the copies of the frame before.
-    if (slot > firstSlot + (round.duties[1] >> 4) * stride)
-      host.setAlarm(slots.originMs + (slot - stride - place.parentRank + 1) * slots.slotMs, sendOwn);
-    else sendOwn();
+    host.setAlarm(slots.freeAtMs, sendOwn);
   }
 
   function sendOwn(): void {

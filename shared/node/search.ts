@@ -4,7 +4,7 @@ import { type Answer, type Fetch, call } from './call.js';
 import { type Host, Signal, randomBelow } from './host.js';
 import { type Found, seek } from './seek.js';
 
-const CALL_WAIT_MS = { shortest: 3000, longest: 60000, perMsLost: 1 / 20 };
+const CALL_WAIT_MS = { shortest: 3000, longest: 60000, perMsLost: 1 / 12 };
 
 /** The shortest invitation lasts as long as the shortest wait. */
 const LOOK_WAIT_MS = { shortest: 4000, longest: 30000, perMsLost: 1 / 400 };
@@ -14,7 +14,7 @@ const CALLS_RARER_AMONG_INVITATIONS = 5;
 
 const FIRST_LISTEN_MS = 130;
 
-/** For a station whose link is slow, one first call in 2 listens at least twice as long, and so on up to this. */
+/** For a station whose link is slow, one first call in 4 listens at least twice as long, and so on up to this. */
 const MOST_PATIENCE = 8;
 
 /** A timetable's pages take several calls, and some of those are lost. */
@@ -38,16 +38,21 @@ export function callStation(
   let vainCalls = 0;
 
   function callOnce(): void {
-    const count = (caller.fetch ? 0 : host.counters.syncFrames + 1) | MOST_PATIENCE;
-    call(host, caller.fetch, caller.listenMs || FIRST_LISTEN_MS * (count & -count), (answer) => {
-      caller.fetch = answer.fetch;
-      if (answer.welcome && answer.fetch!.have.indexOf(0) < 0) return done(answer, vainCalls);
-      // Only the station can make a call promising, and only as often as the timetable has pages.
-      if (answer.isPromising) tries = vainCalls + TRIES_AFTER_PROGRESS;
-      else if (++vainCalls >= tries) return done(undefined, vainCalls);
-      const waitMs = answer.isPromising ? FIRST_LISTEN_MS : caller.retryMs;
-      host.setAlarm(host.nowMs() + (waitMs + randomBelow(host, waitMs)) / 2, callOnce);
-    });
+    const count = (caller.fetch ? 0 : host.counters.syncFrames + 1) | (2 * MOST_PATIENCE);
+    call(
+      host,
+      caller.fetch,
+      caller.listenMs || FIRST_LISTEN_MS * Math.ceil((count & -count) / 2),
+      (answer) => {
+        caller.fetch = answer.fetch;
+        if (answer.welcome && answer.fetch!.have.indexOf(0) < 0) return done(answer, vainCalls);
+        // Only the station can make a call promising, and only as often as the timetable has pages.
+        if (answer.isPromising) tries = vainCalls + TRIES_AFTER_PROGRESS;
+        else if (++vainCalls >= tries) return done(undefined, vainCalls);
+        const waitMs = answer.isPromising ? 2 * FIRST_LISTEN_MS : caller.retryMs;
+        host.setAlarm(host.nowMs() + (waitMs + randomBelow(host, waitMs)) / 2, callOnce);
+      },
+    );
   }
 
   callOnce();

@@ -18,9 +18,9 @@ import { notesOf, openLetter } from './notes.js';
 import { type Round, sweepDown } from './round.js';
 import { createSlots } from './slot.js';
 
-/** Two steps at the usual burst, and the advertising delay. It changes channel three times. */
-const LOOK_MS = 42;
-const LOOK_WINDOW_MS = 14;
+/** A little over the two steps between an invitation's copies, and on all three channels. */
+const LOOK_MS = 36;
+const LOOK_WINDOW_MS = 12;
 
 /** The inviter's clock and its own may each be 650 ppm out, for up to a round. */
 const MARGIN_MS = 30;

@@ -28,6 +28,8 @@ export interface Slots {
   marginMs: number;
   /** How late the last frame was. */
   lateMs: number;
+  /** When the last copy of the last frame that it sent leaves. Long work before that would hold up the copies. */
+  freeAtMs: number;
   /** Sets what the next tags cover. */
   bind(epochBytes: number[], beat: number): void;
   /** `done` gets nothing if no copy came. Without a key, any frame in that sender's name will do. */
@@ -106,6 +108,7 @@ export function createSlots(host: Host, stepMs: number): Slots {
     slotMs: slotMsFor(stepMs),
     marginMs: 0,
     lateMs: 0,
+    freeAtMs: 0,
     receive: (inSlot, from, withKey, done) => {
       atMs = slots.originMs + (slot = inSlot) * slots.slotMs;
       sender = from;
@@ -120,7 +123,8 @@ export function createSlots(host: Host, stepMs: number): Slots {
       (sent = frame)[SENDER_AT] = from;
       frame[COPY_AT] = 0;
       frame.set(tagOf(frame).subarray(HOP_TAG_IN_CIPHERTEXT_AT, HOP_TAG_IN_CIPHERTEXT_AT + 3), HOP_TAG_AT);
-      host.setAlarm(slots.originMs + slot * slots.slotMs, repeat);
+      slots.freeAtMs = (atMs = slots.originMs + slot * slots.slotMs) + (COPIES - 0.5) * stepMs;
+      host.setAlarm(atMs, repeat);
     },
     stepMs,
     bind: (epochBytes, inBeat) => {

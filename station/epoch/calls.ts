@@ -57,6 +57,7 @@ export interface Operator {
   searchSeconds(): number;
   /** For a board of a tree that calls with its whole timetable. An answer puts it next to the station. */
   wantsCallFrom(member: Member): boolean;
+  takesCallAt(rssiDbm: number): boolean;
   admit(member: Member, rssiDbm: number): void;
 }
 
@@ -175,6 +176,13 @@ export class Calls {
       dossier.evidence.badTags++;
     // Only a board of settings format 2 can use an answer that comes by way of its like.
     if (call.delayMs > 0 && !(format === 2 && groupIn(this.plan, member).layout.frameGapMs)) return true;
+    if (
+      format === SETTINGS_FORMAT &&
+      homeOf(this.plan, member) &&
+      !hasSession &&
+      !this.operator.takesCallAt(rssiDbm)
+    )
+      return true;
     const isForTree = isForTime && format === SETTINGS_FORMAT && !!homeOf(this.plan, member);
     if (isForTree && atMs > line.pagedAtMs + CONFIRMS_WITHIN_MS && !this.operator.wantsCallFrom(member))
       return true;

@@ -44,6 +44,7 @@ export class Dispatch {
       hasTime: (forMs, isUrgent) => this.hasTime(forMs, isUrgent),
       searchSeconds: () => old.wakeSeconds(),
       wantsCallFrom: (member) => mesh.wantsCallFrom(member),
+      takesCallAt: (rssiDbm) => mesh.takesCallAt(rssiDbm),
       admit: (member, rssiDbm) => mesh.admitCaller(member, rssiDbm),
     });
     for (const member of admitted(plan.members))

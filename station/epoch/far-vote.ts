@@ -1,5 +1,6 @@
 // One vote of a zone that is reached through trees: who has a turn, and what the verdict adds to the books.
 import type { Random } from '../common/random.js';
+import { minSensorsOf } from '../deployment/steps.js';
 import type { Member } from '../health/member.js';
 import type { Mesh, ZoneVote } from '../mesh/mesh.js';
 import { TreeVote } from '../mesh/tree-vote.js';
@@ -25,16 +26,18 @@ export function farVote(
   { mesh, stage, random, onProof, holdsVotes, onEnd }: FarVoteOptions,
 ): ZoneVote {
   const { attendance, forest } = mesh;
-  const isCued = (member: Member): boolean =>
-    !attendance.isMissing(member) && !!pathIn(forest.trees[2 * zone.index], member);
+  const isCued = (member: Member): boolean => !!pathIn(forest.trees[2 * zone.index], member);
   const drawn = [...drawVoters(zone.fusion, zone.settings.order, random).values()];
-  const rankOf = (member: Member): number => (isCued(member) ? 0 : attendance.isMissing(member) ? 2 : 1);
+  const rankOf = (member: Member): number =>
+    2 * Number(attendance.isMissing(member)) + Number(!isCued(member));
   const order = drawn.sort((one, other) => rankOf(one) - rankOf(other));
   const voters = new Map(order.map((voter) => [voter.index, voter]));
-  const isPossible =
-    holdsVotes &&
-    canVote(zone, stage) &&
-    order.filter((voter) => forest.pathsTo(voter).length > 0).length > zone.settings.threshold;
+  const reached = (members: Member[]): number =>
+    members.filter((member) => forest.pathsTo(member).length > 0).length;
+  // Sensors that have lost their place may go on sensing, but one that has never joined cannot.
+  const joinedSensors = zone.sensors.filter(({ presence }) => presence.isWelcomed).length;
+  const hasBoards = reached(order) > zone.settings.threshold && joinedSensors >= minSensorsOf(zone.settings);
+  const isPossible = holdsVotes && canVote(zone, stage) && hasBoards;
   const speakers = isPossible ? order.filter(isCued).slice(0, 1 + zone.layout.witnessTurns[0]) : [];
   const channel = new TreeVote(zone, speakers, onProof);
   const conclude = (result: VoteResult): void => {
@@ -43,6 +46,12 @@ export function farVote(
     // A sensor that no abstaining node heard may have lost its way, and its next report is long in coming.
     for (const sensor of excuses.length > 0 ? zone.sensors : [])
       if (!excuses.some(({ heardSensors }) => heardSensors.includes(sensor.index))) attendance.doubt(sensor);
+    // That is no proof, so it only spares them being asked.
+    const hadResult = result.turns[0]?.kind === 'result' && result.turns[0].node === speakers[0]?.index;
+    const hasExcused = (sensor: Member): boolean =>
+      excuses.some(({ heardSensors }) => heardSensors.includes(sensor.index));
+    for (const sensor of hadResult ? channel.sensorsHeard() : zone.sensors.filter(hasExcused))
+      sensor.presence.isHeard ||= sensor.dossier.evidence.silences === 0;
     const relays = order
       .flatMap((voter) => forest.pathsTo(voter).flat())
       .filter(({ role }) => role === 'relay');

@@ -23,7 +23,7 @@ const MOST_BEATS = 255;
 /** A block with less has no room for an invitation and the welcome that follows it. */
 const LEAST_BLOCK_MS = 14_000;
 
-/** From this on a block leaves room for every relay of a route to be without native AES, and otherwise for two. */
+/** From this on a block leaves room for every relay of a route to be without native AES, and otherwise for one. */
 const AMPLE_BLOCK_MS = 40_000;
 
 /** A vote that fails in the first tree goes on in the second no later than this. */
@@ -162,7 +162,7 @@ export function planSite(site: SiteShape): SiteLayout {
       ? { treesAtMs: [atMs, secondAtMs], endMs: atMs + blockMs - MARGIN_MS }
       : undefined;
   });
-  const slowRelays = Math.min(relayCount, blockMs >= AMPLE_BLOCK_MS ? MAX_HOPS - 1 : 2);
+  const slowRelays = Math.min(relayCount, blockMs >= AMPLE_BLOCK_MS ? MAX_HOPS - 1 : 1);
   const depth =
     Math.min(MAX_HOPS, relayCount + Math.max(...site.zones.map(({ fusionCount }) => fusionCount))) + 1;
   const trees = { beatMs, beats, stepMs, slotMs, deepestRank: depth + slowRelays * (SLOW_SLOTS - 1), blocks };

@@ -1,11 +1,11 @@
 // What one tree's session is used for, round by round: the vote, then errands, then invitations and welcomes.
-import { Note, PAYLOAD_BYTES, RoundNews } from '../../shared/mesh/slots.js';
-import { type Member, admitted } from '../health/member.js';
+import { Note, PAYLOAD_BYTES, RoundNews, SENSORS_SECOND_TREE_EVERY } from '../../shared/mesh/slots.js';
+import { type Member, admitted, isCurrent, standingOf } from '../health/member.js';
 import type { Zone } from '../plan/plan.js';
 import { pathIn } from '../plan/tree.js';
 import type { Attendance } from './attendance.js';
 import type { Errand, Errands } from './errands.js';
-import type { Forest } from './forest.js';
+import { type Forest, isSilent } from './forest.js';
 import type { Invitations, Join } from './invitations.js';
 import type { RoundPlan, Timing } from './round.js';
 import type { Outcome, TreeSession } from './session.js';
@@ -14,6 +14,9 @@ import type { TreeVote } from './tree-vote.js';
 
 /** A link that has lost something is tried this often in a session, unless another tree is still to come. */
 const MOST_FAILED_ROUNDS = 3;
+
+/** Of errands to one board in a session. One that was silent before gets a single try. */
+const MOST_TRIES = 2;
 
 /** All who are listed hear the whole message and must hold it. */
 const MOST_NOTE_BYTES = 30 * PAYLOAD_BYTES;
@@ -48,6 +51,8 @@ export class Agenda {
   private failedRounds = 0;
   private hasLeftVote = false;
   private joins: Join[] = [];
+  /** How often each board has been sent an errand in vain. */
+  private readonly misses = new Map<Member, number>();
 
   constructor(
     private readonly session: TreeSession,
@@ -59,7 +64,9 @@ export class Agenda {
     const { session, part } = this;
     if (!part.vote || session.number % 2 === 1) return this.next();
     const cue = part.vote.cue(session);
-    const hasWorkers = part.zone.members.some((member) => session.tree.has(member));
+    // A board with one place skips its work if the cue lists nobody.
+    const hasWorkers =
+      cue.asks.length > 0 || part.zone.members.some((member) => this.office.forest.placeCount(member) > 1);
     this.sensorsSleep =
       !this.pending().some(({ member }) => member.role === 'sensor') && !this.missing().length;
     const news = cue.news | this.news | (this.sensorsSleep ? RoundNews.VotersOnly : 0);
@@ -74,20 +81,26 @@ export class Agenda {
 
   private pathTo(member: Member): Member[] | undefined {
     const { session, office, part } = this;
-    const path = this.sensorsSleep && member.role === 'sensor' ? undefined : pathIn(session.tree, member);
+    const isAsleep = member.role === 'sensor' && (this.sensorsSleep || this.isSpared(member));
+    const path = isAsleep ? undefined : pathIn(session.tree, member);
     const isGivenUp = this.failedRounds >= (part.hasSecond ? 1 : MOST_FAILED_ROUNDS);
     return path && isGivenUp && office.attendance.isBroken(path, session.number) ? undefined : path;
+  }
+
+  /** Whether the sensor takes its cue in the first tree as enough for this beat. */
+  private isSpared(sensor: Member, number = this.session.number): boolean {
+    const { office, session } = this;
+    const first = number % 2 === 1 && pathIn(office.forest.trees[number - 1], sensor);
+    const isCued = first && !office.attendance.isBroken(first, number - 1) && !first.some(isSilent);
+    return !!isCued && session.stage.epoch % SENSORS_SECOND_TREE_EVERY !== 0;
   }
 
   private missing(): Member[] {
     const { zone } = this.part;
     const boards = [...zone.fusion, ...this.session.stage.plan.relays.members, ...zone.sensors];
-    return admitted(boards).filter(
-      (member) =>
-        member.dossier.settingsFormat !== 1 &&
-        member.dossier.settingsFormat !== 2 &&
-        this.office.attendance.isMissing(member),
-    );
+    // An older board that is not at work may have been flashed since.
+    const mayAnswer = (member: Member): boolean => isCurrent(member) || standingOf(member) !== 'current';
+    return admitted(boards).filter((member) => mayAnswer(member) && this.office.attendance.isMissing(member));
   }
 
   /** Nearest first, as a board moves only after its new parent. */
@@ -99,8 +112,12 @@ export class Agenda {
     return [...session.tree.keys()]
       .flatMap((member) => {
         const path = this.pathTo(member);
-        const errand = path && office.errands.for(session, member, path);
-        return errand && !(errand.isRoutine && canWait(member)) ? [{ errand, depth: path.length }] : [];
+        const tries = member.dossier.evidence.silences > 0 ? 1 : MOST_TRIES;
+        const errand =
+          path && (this.misses.get(member) ?? 0) < tries && office.errands.for(session, member, path);
+        return errand && !(errand.urgency === 'routine' && canWait(member))
+          ? [{ errand, depth: path.length }]
+          : [];
       })
       .sort((one, other) => one.depth - other.depth)
       .map(({ errand }) => errand);
@@ -138,7 +155,18 @@ export class Agenda {
   }
 
   private next(): void {
-    if (this.askVoters() || this.welcome() || this.runErrands() || this.fetchLinks() || this.invite()) return;
+    const isUrgent = ({ urgency }: Errand): boolean => urgency === 'now';
+    const steps = [
+      () => this.askVoters(),
+      () => this.welcome(),
+      () => this.runErrands(isUrgent),
+      // While the zone's own boards are missing, they come before all that can wait.
+      () => this.missing().some(({ role }) => role !== 'relay') && this.invite(),
+      () => this.runErrands(() => true),
+      () => this.fetchLinks(),
+      () => this.invite(),
+    ];
+    if (steps.some((step) => step())) return;
     this.run(this.session.time({ asks: [], notes: [], news: this.news }), true);
   }
 
@@ -176,19 +204,26 @@ export class Agenda {
       this.run(round.timing, false, (outcomes) => {
         const isIn = (member: Member): boolean =>
           outcomes.some(({ path, isAuthentic }) => isAuthentic && path.at(-1) === member);
-        for (const each of round.taken) if (!isIn(each.member)) each.undo();
+        for (const each of round.taken) {
+          if (isIn(each.member)) this.office.attendance.noteJoin(each.member);
+          else each.undo();
+        }
       });
     return !!round;
   }
 
-  private runErrands(): boolean {
-    const errands = this.failedRounds > 2 * MOST_FAILED_ROUNDS ? [] : this.pending();
-    const round = this.fit(errands);
+  private runErrands(isWanted: (errand: Errand) => boolean): boolean {
+    const errands = this.pending();
+    const round = this.fit(errands.filter(isWanted));
     if (!round) return false;
     for (const errand of round.taken) errand.onSent?.();
     // What fails of routine work can wait a beat, so it needs no further round to say that all is over.
-    const isAll = round.taken.length === errands.length && errands.every(({ isRoutine }) => isRoutine);
-    this.run(round.timing, isAll && !this.mayInvite() && this.linkAsks().length === 0);
+    const isAll =
+      round.taken.length === errands.length &&
+      errands.every(({ urgency, note }) => urgency === 'routine' || !note);
+    this.run(round.timing, isAll && !this.mayInvite() && this.linkAsks().length === 0, (outcomes) =>
+      this.noteMisses(outcomes),
+    );
     return true;
   }
 
@@ -196,7 +231,7 @@ export class Agenda {
     const { session, office } = this;
     return [...session.tree.keys()].flatMap((member) => {
       const ask =
-        this.failedRounds === 0 &&
+        !this.misses.has(member) &&
         this.pathTo(member) &&
         !office.attendance.isMissing(member) &&
         office.surveys.askOf(session, member);
@@ -207,12 +242,20 @@ export class Agenda {
   private fetchLinks(): boolean {
     const asks = this.linkAsks();
     const round = this.fit(asks.map((ask, at) => (at === 0 ? { ...ask, note: [Note.Links] } : ask)));
-    if (round) this.run(round.timing, false);
+    if (round) this.run(round.timing, false, (outcomes) => this.noteMisses(outcomes));
     return !!round;
   }
 
+  private noteMisses(outcomes: Outcome[]): void {
+    for (const member of outcomes.flatMap(({ path, isAuthentic }) => (isAuthentic ? [] : path.slice(-1))))
+      this.misses.set(member, (this.misses.get(member) ?? 0) + 1);
+  }
+
+  /** A zone that is cut off is rebuilt in its second tree, and keeps the first in case its links have only faded. */
   private mayInvite(): boolean {
-    return this.office.invitations.hasBudget(this.part.zone) && this.missing().length > 0;
+    const { session, office, part } = this;
+    const isKept = session.number % 2 === 0 && office.forest.isKeptAside(part.zone);
+    return !isKept && office.invitations.hasBudget(part.zone) && this.missing().length > 0;
   }
 
   private invite(): boolean {

@@ -1,13 +1,12 @@
 // Who answered in each beat, and where the rest was lost. A loss is held against a link, and never against a board:
 // a fading link and a lying neighbour look just like a forwarder that drops frames.
+import { ASKED_WITHIN_BEATS } from '../../shared/mesh/slots.js';
 import { noteAnswer } from '../health/evidence.js';
 import type { Member } from '../health/member.js';
 import type { LinkMap } from '../plan/links.js';
-import type { Forest } from './forest.js';
+import type { Tree } from '../plan/tree.js';
+import { type Forest, isSilent } from './forest.js';
 import type { Outcome } from './session.js';
-
-/** Beats. One can be chance. */
-export const SILENCES_TO_BE_MISSING = 2;
 
 /** A silent board keeps its places for this many beats, as its link may only have faded. */
 const SILENCES_TO_LOSE_PLACES = 48;
@@ -15,11 +14,15 @@ const SILENCES_TO_LOSE_PLACES = 48;
 /** After so many it is asked only once in as many, as each ask costs its parent a whole slot of listening. */
 const SILENCES_TO_ASK_RARELY = 6;
 
+/** So that a board that has died is called offline within six epochs. */
+const UNHEARD_EPOCHS_TO_ASK = 3;
+
 export class Attendance {
   private readonly heard = new Set<Member>();
   /** Those at the lower end of a link that failed in this beat, with the tree; and the links that were used. */
   private readonly lost = new Map<Member, Set<number>>();
   private readonly used = new Map<string, { parent: Member | null; child: Member; worked: boolean }>();
+  private readonly unaskedBeats = new Map<Member, number>();
   /** To be asked, though nothing has failed yet. */
   private readonly doubted = new Set<Member>();
 
@@ -28,8 +31,11 @@ export class Attendance {
     private readonly links: LinkMap,
   ) {}
 
-  isMissing = (member: Member): boolean =>
-    member.dossier.evidence.silences >= SILENCES_TO_BE_MISSING || this.forest.pathsTo(member).length === 0;
+  isMissing = (member: Member): boolean => isSilent(member) || this.forest.pathsTo(member).length === 0;
+
+  wasHeard(member: Member): boolean {
+    return this.heard.has(member);
+  }
 
   doubt(member: Member): void {
     this.doubted.add(member);
@@ -38,11 +44,28 @@ export class Attendance {
   /** Whether it should show that it is there. Those behind a silent board wait for that one. */
   isInDoubt(member: Member, path: Member[]): boolean {
     const { silences } = member.dossier.evidence;
-    const isSilent = (each: Member): boolean => each.dossier.evidence.silences > 0 && !this.heard.has(each);
-    if (this.heard.has(member) || path.slice(0, -1).some(isSilent)) return false;
+    const isUnheard = (each: Member): boolean => each.dossier.evidence.silences > 0 && !this.heard.has(each);
+    if (path.slice(0, -1).some(isUnheard)) return false;
+    if (silences === 0 && (this.unaskedBeats.get(member) ?? 0) >= ASKED_WITHIN_BEATS / 2) return true;
+    if (this.heard.has(member)) return false;
     const isDue =
       silences > 0 && (silences < SILENCES_TO_ASK_RARELY || silences % SILENCES_TO_ASK_RARELY === 0);
-    return isDue || this.doubted.has(member) || this.lost.has(member);
+    const isQuiet = silences === 0 && member.presence.unheardEpochs >= UNHEARD_EPOCHS_TO_ASK;
+    return (
+      isDue || (isQuiet && !this.hasQuietBehind(member)) || this.doubted.has(member) || this.lost.has(member)
+    );
+  }
+
+  /** One answer from the far end shows that all on its way are there. */
+  private hasQuietBehind(member: Member): boolean {
+    const isQuiet = ({ presence, dossier }: Member): boolean =>
+      presence.unheardEpochs >= UNHEARD_EPOCHS_TO_ASK && dossier.evidence.silences === 0;
+    const childrenIn = (tree: Tree): Member[] =>
+      [...tree].flatMap(([child, { parent }]) => (parent === member ? [child] : []));
+    return (
+      member.role === 'relay' &&
+      this.forest.trees.flatMap(childrenIn).some((child) => child.role === 'relay' && isQuiet(child))
+    );
   }
 
   /** Whether a link of that path has failed in this beat, and not worked since. */
@@ -50,8 +73,10 @@ export class Attendance {
     return path.some((member) => this.lost.get(member)?.has(tree));
   }
 
+  /** It is asked once more, which tells it that it has been taken in. */
   noteJoin(member: Member): void {
     this.heard.add(member);
+    this.unaskedBeats.set(member, Infinity);
     this.lost.delete(member);
     member.dossier.evidence.silences = 0;
   }
@@ -67,6 +92,7 @@ export class Attendance {
       // A forwarder's word that nothing came could be made up by one above it. An authentic answer cannot.
       if (isAuthentic) this.heard.add(child);
     });
+    if (!lostAt) this.unaskedBeats.set(path.at(-1)!, 0);
     if (lostAt) this.lost.set(lostAt, (this.lost.get(lostAt) ?? new Set<number>()).add(tree));
   }
 
@@ -78,6 +104,8 @@ export class Attendance {
     const isCut = (path: Member[]): boolean => path.some((each) => lost.has(each) && !heard.has(each));
     const gone = members.filter((member) => {
       const { evidence } = member.dossier;
+      this.unaskedBeats.set(member, (this.unaskedBeats.get(member) ?? 0) + 1);
+      const wasSilent = isSilent(member);
       const isUnheard = evidence.silences > 0 || lost.has(member) || forest.pathsTo(member).every(isCut);
       if (heard.has(member)) evidence.silences = 0;
       else if (isRadioUp && isUnheard) evidence.silences++;
@@ -86,7 +114,7 @@ export class Attendance {
       if (!heard.has(member)) forest.tryOtherPlaces(member);
       if (evidence.silences === SILENCES_TO_LOSE_PLACES) forest.put(member, new Map());
       this.doubted.delete(member);
-      return evidence.silences === SILENCES_TO_BE_MISSING;
+      return isSilent(member) && !wasSilent;
     });
     for (const each of [heard, lost, this.used]) each.clear();
     return gone;

@@ -9,7 +9,7 @@ import type { Reports } from '../health/reports.js';
 import { hostCipher } from '../keys/cipher.js';
 import { placeNumbers } from '../plan/timetables.js';
 import type { Attendance } from './attendance.js';
-import type { Forest } from './forest.js';
+import { type Forest, isSilent } from './forest.js';
 import { type Ask, pauseFor } from './round.js';
 import type { TreeSession } from './session.js';
 
@@ -18,8 +18,8 @@ export const REPORT_FRAMES = 2;
 export interface Errand extends Ask {
   note?: number[];
   pauseMs: number;
-  /** A routine errand waits for the second tree, which shares the work out. */
-  isRoutine: boolean;
+  /** What is routine waits for the second tree, which shares the work out. Only what is for now comes before invitations. */
+  urgency: 'now' | 'soon' | 'routine';
   onSent?(): void;
 }
 
@@ -73,12 +73,20 @@ export class Errands {
       this.beatsSinceLetter.set(member, 0);
       post.onTaken();
     });
-    return { ...errand, note, pauseMs: pauseFor(member, note.length), isRoutine: post.kind === Note.Proof };
+    return {
+      ...errand,
+      note,
+      pauseMs: pauseFor(member, note.length),
+      urgency: post.kind === Note.Proof ? 'routine' : 'now',
+    };
   }
 
   /** The most urgent thing, if there is any. It is good for the session's next round alone. */
   for(session: TreeSession, member: Member, path: Member[]): Errand | undefined {
     const { forest, posts } = this;
+    const isInDoubt = this.attendance.isInDoubt(member, path);
+    const isAway = path.some((each) => isSilent(each) && !this.attendance.wasHeard(each));
+    if (isAway) return isInDoubt ? this.rollCall(session, member) : undefined;
     const post = posts.get(member);
     if (post)
       return this.withLetter(session, member, {
@@ -94,9 +102,12 @@ export class Errands {
         contents: () => writeFields([numbers]),
         onTaken,
       });
-      return { ...errand, onSent: () => forest.noteSent(member, places) };
+      return {
+        ...errand,
+        urgency: forest.isAwaited(member, places) ? 'now' : 'soon',
+        onSent: () => forest.noteSent(member, places),
+      };
     }
-    const isInDoubt = this.attendance.isInDoubt(member, path);
     const beats = this.beatsSinceLetter.get(member) ?? 0;
     const isDue = this.reports.isDueInTree(member);
     if (beats >= PROOF_WITHIN_BEATS / (isDue ? 3 : 2))
@@ -105,9 +116,15 @@ export class Errands {
         contents: () => [],
         onTaken: () => undefined,
       });
-    return isDue || isInDoubt
-      ? { ...this.reporting(session, member, Note.Report), isRoutine: !isInDoubt }
-      : undefined;
+    if (isDue)
+      return { ...this.reporting(session, member, Note.Report), urgency: isInDoubt ? 'soon' : 'routine' };
+    return isInDoubt ? this.rollCall(session, member) : undefined;
+  }
+
+  /** One frame, which shows that the board is there. */
+  private rollCall({ binding }: TreeSession, member: Member): Errand {
+    const take = (answer: Uint8Array): boolean => !!signedBody(member, Note.Report, binding, answer);
+    return { member, frames: 1, pauseMs: pauseFor(member), urgency: 'soon', take };
   }
 
   private reporting(session: TreeSession, member: Member, kind: Note, onTaken?: () => void): Errand {
@@ -120,6 +137,6 @@ export class Errands {
       onTaken?.();
       return true;
     };
-    return { member, frames: REPORT_FRAMES, pauseMs: pauseFor(member), isRoutine: true, take };
+    return { member, frames: REPORT_FRAMES, pauseMs: pauseFor(member), urgency: 'routine', take };
   }
 }

@@ -1,9 +1,21 @@
 // Where the station takes each board to hang, and where the planner wants it. Only an authentic, fresh answer moves one.
 import { type Member, admitted, isSuspect } from '../health/member.js';
 import type { LinkMap } from '../plan/links.js';
-import type { Plan } from '../plan/plan.js';
+import type { Plan, Zone } from '../plan/plan.js';
 import { planTrees } from '../plan/planner.js';
-import { type Places, type Tree, areSamePlaces, holds, pathIn, placesOf, setPlaces } from '../plan/tree.js';
+import {
+  type Places,
+  type Tree,
+  areSamePlaces,
+  hasQuorum,
+  holds,
+  pathIn,
+  placesOf,
+  setPlaces,
+} from '../plan/tree.js';
+
+/** For two beats. One can be chance. */
+export const isSilent = ({ dossier }: Member): boolean => dossier.evidence.silences >= 2;
 
 const copyOf = (trees: readonly Tree[]): Tree[] => trees.map((tree) => new Map(tree));
 
@@ -16,7 +28,7 @@ export class Forest {
   version = 0;
   private wanted: Tree[];
   private plannedFor = '';
-  /** Places that a board may have instead, as a letter or its answer was lost. */
+  /** Places that a board may have instead, as the answer to its letter may be what was lost. */
   private readonly maybe = new Map<Member, Places>();
 
   constructor(
@@ -32,8 +44,18 @@ export class Forest {
     return this.trees.flatMap((tree) => [pathIn(tree, member) ?? []].filter(({ length }) => length > 0));
   }
 
+  placeCount(member: Member): number {
+    return this.trees.filter((tree) => tree.has(member)).length;
+  }
+
+  /** Whether its first tree would do but for silent boards, and no other does. */
+  isKeptAside(zone: Zone): boolean {
+    const own = this.trees.slice(2 * zone.index, 2 * zone.index + 2);
+    return hasQuorum(zone, own[0]) && !own.some((tree) => hasQuorum(zone, tree, isSilent));
+  }
+
   /** With `isFrozen` nobody is to be moved. */
-  beginBeat(isSilent: (member: Member) => boolean, isFrozen: boolean): void {
+  beginBeat(isFrozen: boolean): void {
     const { plan, links } = this;
     const members = admitted(plan.members);
     if (members.some((member) => !areSamePlaces(placesOf(this.trees, member), placesOf(this.next, member)))) {
@@ -58,13 +80,6 @@ export class Forest {
     for (const trees of [this.trees, this.next, this.wanted]) setPlaces(trees, member, places);
     this.maybe.delete(member);
     this.version++;
-  }
-
-  /** The board may not have heard, so its old places stay a possibility. */
-  putInDoubt(member: Member, places: Places): void {
-    const old = placesOf(this.next, member);
-    this.put(member, places);
-    this.maybe.set(member, old);
   }
 
   /** An inviter starts to forward by itself. */
@@ -93,6 +108,16 @@ export class Forest {
     const isReachable = [...places].some(([number, branch]) => holds(this.next[number], branch));
     if (!isReachable) return this.maybe.has(member) ? current : undefined;
     return this.maybe.has(member) || !areSamePlaces(places, current) ? places : undefined;
+  }
+
+  /** Whether it is in doubt, or a first tree or one that is being rebuilt lacks it. */
+  isAwaited(member: Member, places: Places): boolean {
+    const isNeeded = (number: number): boolean =>
+      number % 2 === 0 || this.isKeptAside(this.plan.zones[number >> 1]);
+    return (
+      this.maybe.has(member) ||
+      [...places.keys()].some((number) => !this.next[number].has(member) && isNeeded(number))
+    );
   }
 
   /** The wanted trees, for a board's load. */

@@ -5,12 +5,9 @@ import { ANSWER_TAG_BYTES, longTag } from '../../shared/mesh/letters.js';
 import {
   COPIES,
   INVITE_TOKEN_BYTES,
-  InviteField,
-  INVITE_NOTE_BYTES,
   JoinField,
   MOST_WANTED,
   Note,
-  PAYLOAD_AT,
   PAYLOAD_BYTES,
   wantedCode,
 } from '../../shared/mesh/slots.js';
@@ -33,13 +30,16 @@ const MOST_JOINS = 8;
 const LASTS_MS = { shortest: 4100, longest: 8000 };
 
 /** Slots for one board's welcome, about. */
-const WELCOME_SLOTS = 22;
+const WELCOME_SLOTS = 17;
+
+/** For the joins, and for an inviter to sign its answer. */
+const JOIN_SLOTS = 2;
 
 /** Fewer copies of a join show a link that would lose the welcome. */
-const LEAST_COPIES = 2;
+const LEAST_COPIES = 3;
 
 /** What a zone may save up and earns: for each beat, for each beat without a quorum, and for a board that joins or goes. */
-const BUDGET = { most: 24, perBeat: 1 / 16, perStarvedBeat: 2, perJoin: 6, perLoss: 2 };
+const BUDGET = { most: 12, perBeat: 1 / 16, perStarvedBeat: 2, perJoin: 2, perLoss: 1 };
 
 /** After so many beats without a quorum, an eighth of the rate. */
 const PATIENCE_BEATS = 600;
@@ -67,8 +67,6 @@ export interface Invitation {
   timing: Timing;
   /** Filled as the round goes on. */
   joins: Join[];
-  /** On the station's clock. */
-  joinAtMs: number;
 }
 
 export class Invitations {
@@ -120,7 +118,7 @@ export class Invitations {
     news: number,
     welcomes: boolean,
   ): Invitation | undefined {
-    const { stepMs, slotMs, deepestRank } = session.stage.plan.layout.trees;
+    const { stepMs, slotMs } = session.stage.plan.layout.trees;
     const inviters = this.pickInviters(session, zone, missing, usable);
     if (
       !this.hasBudget(zone) ||
@@ -134,34 +132,27 @@ export class Invitations {
       .slice(0, MOST_WANTED);
     const token = [...drawBytes(this.random, INVITE_TOKEN_BYTES)];
     const joins: Join[] = [];
-    const timeFor = (lastsMs: number, room: number): Timing & { note: number[] } => {
+    const timeFor = (lastsMs: number, room: number): Timing & { joinSlot: number } => {
       const copies = Math.min(Math.ceil(lastsMs / (2 * stepMs)), 255);
       const codes = wanted.map(({ boardId, settings }) => wantedCode(boardId, settings.networkId));
-      const note = [Note.Invite, copies, ...token, stepMs, 0, ...codes];
-      const take = (inviter: Member) => (answer: Uint8Array) =>
-        this.takeJoins(answer, inviter, missing, token, joins);
-      const round = {
-        asks: inviters.map((member) => ({ member, frames: room, take: take(member) })),
-        notes: [note],
-        news,
-      };
-      const { downEndSlot } = session.time(round);
-      const joinSlot = downEndSlot + Math.ceil(((copies + 3) * 2 * stepMs) / slotMs);
-      const deepest = Math.max(...inviters.map((member) => session.tree.get(member)!.parentRank));
-      const timing = session.time({
-        ...round,
-        readyAtSlot: session.slot + joinSlot + deepestRank + 2 - deepest,
-      });
-      timing.message[
-        timing.message.length - note.length + INVITE_NOTE_BYTES + InviteField.Wait - PAYLOAD_AT
-      ] = timing.nextSlot - (timing.answersSlot - deepestRank - 2);
-      return { ...timing, note };
+      const asks = inviters.map((member) => ({
+        member,
+        frames: room,
+        take: (answer: Uint8Array) => this.takeJoins(answer, member, missing, token, joins),
+      }));
+      const timeWith = (joinSlot: number, wait: number): Timing =>
+        session.time({
+          ...{ asks, news, readyAtSlot: session.slot + joinSlot + JOIN_SLOTS },
+          notes: [[Note.Invite, copies, joinSlot, ...token, stepMs, wait, ...codes]],
+        });
+      const joinSlot = timeWith(0, 0).downEndSlot + Math.ceil(((copies + 2) * 2 * stepMs) / slotMs);
+      return { ...timeWith(joinSlot, timeWith(joinSlot, 0).nextSlot - joinSlot), joinSlot };
     };
     const spareSlots = session.slotsLeft - timeFor(LASTS_MS.shortest, 1).nextSlot;
     const room = Math.min(
       wanted.length,
       MOST_JOINS,
-      welcomes ? Math.floor((spareSlots - 2 * deepestRank) / (WELCOME_SLOTS + 2 * inviters.length)) : 1,
+      welcomes ? Math.floor(spareSlots / (WELCOME_SLOTS + 2 * inviters.length)) : 1,
     );
     if (spareSlots < 0 || (room < 1 && spareSlots < WELCOME_SLOTS)) return undefined;
     const isAmple = spareSlots > (room + 3) * WELCOME_SLOTS;
@@ -171,7 +162,7 @@ export class Invitations {
     this.count++;
     for (const inviter of inviters) this.lastInvited.set(`${zone.index}/${inviter.key}`, this.count);
     for (const member of wanted) this.lastWanted.set(member, this.count);
-    return { timing, joins, joinAtMs: session.timeOf(timing.answersSlot - deepestRank - 2) };
+    return { timing, joins };
   }
 
   /** Those who have waited longest. All have one role, as a relay must not answer a fusion node. */

@@ -30,6 +30,10 @@ import type { TreeVote } from './tree-vote.js';
 /** A join calls for invitations and a survey, which cost others. A board can bring those about so often, and then rarely. */
 const JOINS = { saved: 4, perBeat: 1 / 96 };
 
+/** Where about a tenth of the frames are lost, and soon half. */
+const FAINT_BELOW_DBM = -88;
+const BEATS_BEFORE_FAINT_CALLS = 2;
+
 /** A round is planned this long before its first frame must leave. */
 const PLANNING_MS = 2;
 
@@ -69,6 +73,7 @@ export class Mesh implements Office {
   private timers: Cancel[] = [];
   /** Boards whose join the station has heard itself in this beat, by ID. */
   private readonly inRange = new Set<number>();
+  private beatsSinceArrival = 0;
   private map: { key: string; map: SiteMap } | undefined;
 
   constructor(
@@ -141,9 +146,14 @@ export class Mesh implements Office {
     return this.forest.pathsTo(member).length === 0 || member.dossier.evidence.silences > 6;
   }
 
+  /** A faint call is left unanswered for as long as invitations bring boards in, as one of those may be a better way. */
+  takesCallAt(rssiDbm: number): boolean {
+    return rssiDbm >= FAINT_BELOW_DBM || this.beatsSinceArrival > BEATS_BEFORE_FAINT_CALLS;
+  }
+
   admitCaller(member: Member, rssiDbm: number): void {
     if (!this.noteArrival(member)) return;
-    this.forest.putInDoubt(member, firstPlacesOf(this.plan, member));
+    this.forest.put(member, firstPlacesOf(this.plan, member));
     // Its calls have got through, and that is all that is known.
     this.around.links.measure(member, null, 0.5, rssiDbm);
     this.attendance.noteJoin(member);
@@ -165,12 +175,15 @@ export class Mesh implements Office {
         : [];
     });
     forest.setForwarding(inviter, session.number);
-    const places: Places = new Map(
+    // It keeps its other places, whose links may only have faded.
+    const places: Places = new Map(before[1]);
+    const added: Places = new Map(
       numbers.map((number) => [
         number,
         { parent: inviter, parentRank: rankOf(inviter, forest.trees[number].get(inviter)!), forwards: false },
       ]),
     );
+    for (const [number, branch] of added) places.set(number, branch);
     forest.put(member, places);
     const { epoch, beat } = session.stage;
     const sentAtMs =
@@ -182,8 +195,7 @@ export class Mesh implements Office {
       member.dossier.keysPrint = join.keysPrint;
       member.dossier.isFar = true;
       if (this.noteArrival(member)) this.invitations.noteJoin(session, plan.zones[session.number >> 1], join);
-      around.links.measure(member, inviter, join.pdr, -85);
-      this.attendance.noteJoin(member);
+      around.links.measure(member, inviter, join.pdr, FAINT_BELOW_DBM);
     };
     const contents = (): number[] => [
       ...writeFields([when]),
@@ -195,11 +207,9 @@ export class Mesh implements Office {
       { kind: Note.Welcome, contents, onTaken },
       join.binding,
     );
-    // It may have had the letter, and lost only its answer.
     const undo = (): void => {
       forest.put(member, before[0]);
       forest.noteTaken(member, before[1]);
-      forest.noteSent(member, places);
     };
     return { ...errand, pauseMs: 2 * errand.pauseMs, undo };
   }
@@ -212,7 +222,10 @@ export class Mesh implements Office {
   }
 
   noteRound(session: TreeSession, outcomes: Outcome[]): void {
-    for (const outcome of outcomes) this.attendance.note(outcome, session.number);
+    for (const outcome of outcomes) {
+      this.attendance.note(outcome, session.number);
+      if (outcome.isAuthentic) outcome.path.forEach(this.around.onProof);
+    }
   }
 
   /** The same object until something changes. */
@@ -240,6 +253,7 @@ export class Mesh implements Office {
     if (!this.joinBudgets.get(member)!.spend()) return this.forest.pathsTo(member).length === 0;
     this.around.links.forget((key) => key === member.key);
     this.surveys.want();
+    this.beatsSinceArrival = 0;
     return true;
   }
 
@@ -267,7 +281,8 @@ export class Mesh implements Office {
     );
     this.timers.push(...this.surveys.beginBeat(stage, forwarders, () => [...drawBytes(around.random, 2)]));
     around.links.age();
-    forest.beginBeat((member) => member.dossier.evidence.silences >= 2, this.isFrozen);
+    forest.beginBeat(this.isFrozen);
+    this.beatsSinceArrival++;
     this.errands.age(members);
     this.inRange.clear();
     for (const budget of this.joinBudgets.values()) budget.earn(JOINS.perBeat);

@@ -130,7 +130,7 @@ export class Surveys {
       frames: Math.min(Math.ceil(bytes / PAYLOAD_BYTES), MOST_ANSWER_FRAMES),
       take,
       pauseMs: pauseFor(member, bytes),
-      isRoutine: true,
+      urgency: 'routine',
     };
   }
 

@@ -1,7 +1,7 @@
 // One zone's vote by way of its trees. The cue is the first round, and each order is a further one, in either tree.
 import { decodeFrame } from '../../shared/frames/decode-frame.js';
 import { EXCUSE_BODY_BYTES, FrameType, LONG_TAG_BYTES } from '../../shared/frames/types.js';
-import { MOST_ANSWER_FRAMES, PAYLOAD_BYTES } from '../../shared/mesh/slots.js';
+import { HEARD_SENSORS, MOST_ANSWER_FRAMES, PAYLOAD_BYTES } from '../../shared/mesh/slots.js';
 import type { Order } from '../../shared/polling/polling.js';
 import type { Cancel } from '../common/clock.js';
 import type { Vote, VoteChannel, Turns } from '../epoch/vote.js';
@@ -38,6 +38,8 @@ export class TreeVote implements VoteChannel {
   /** The baseline's witnesses' MACs, which the chosen node may not have overheard. */
   private readonly macFrames = new Map<number, Uint8Array>();
   private badTags = 0;
+  /** The sender's word on whom it heard. Without it, it heard them all. */
+  private heardMap: Uint8Array | undefined;
 
   constructor(
     private readonly zone: Zone,
@@ -69,6 +71,12 @@ export class TreeVote implements VoteChannel {
       news: sender?.index ?? 0,
       readyAtSlot: Math.ceil((layout.turnsEndMs[0] + ANSWERING_MS.base / 4 - session.atMs) / session.slotMs),
     };
+  }
+
+  /** For a vote in which the first sender had a result. */
+  sensorsHeard(): Member[] {
+    const { heardMap, zone } = this;
+    return zone.sensors.filter(({ index }) => !heardMap || (heardMap[index >> 3] >> (index & 7)) & 1);
   }
 
   turnsUntil(closeAtMs: number): Turns {
@@ -108,7 +116,12 @@ export class TreeVote implements VoteChannel {
     const { sensors, settings } = this.zone;
     const bundles = macs * Math.ceil(settings.prices.macBits / 8) + Math.ceil(macs / 5) * BUNDLE_HEAD_BYTES;
     const excuse = 5 + LONG_TAG_BYTES + Math.ceil(sensors.length / 8);
-    const frames = Math.ceil(Math.max(RESULT_ANSWER_BYTES + bundles, excuse) / PAYLOAD_BYTES);
+    const frames = Math.ceil(
+      Math.max(
+        RESULT_ANSWER_BYTES + bundles + (member === this.speakers[0] ? 3 + (sensors.length >> 3) : 0),
+        excuse,
+      ) / PAYLOAD_BYTES,
+    );
     return {
       member,
       frames: Math.min(frames, MOST_ANSWER_FRAMES),
@@ -119,6 +132,7 @@ export class TreeVote implements VoteChannel {
   private take(member: Member, answer: Uint8Array): boolean | undefined {
     const badTags = this.badTags;
     const heard = unpacked(answer).map((bytes) => {
+      if (bytes[0] === HEARD_SENSORS) this.heardMap = bytes.subarray(1);
       const frame = decodeFrame(bytes);
       if (!frame || frame.fields.address !== member.index) return false;
       if (frame.type === FrameType.Mac) this.macFrames.set(member.index, bytes);

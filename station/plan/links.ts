@@ -12,7 +12,10 @@ export type StoredLinks = [string, string, number, number][];
 const STATION_KEY = '';
 const WEIGHT_OF_A_SAMPLE = 0.5;
 
-/** A failure counts for half after a success, or after this many beats without use. */
+/** A link is given up after about four hours without a success. A shorter fade is sat out. */
+const DEAD_FROM_FAILURES = 34;
+
+/** A failure counts for half after this many beats, so that a link that was given up is tried again. */
 const FAILURE_HALF_LIFE_BEATS = 48;
 
 /** Nine copies can flatter a link, and a receiver that changes channel misses a few. */
@@ -73,6 +76,10 @@ export class LinkMap {
     return this.failures.size && Math.floor(Math.max(0, (this.failures.get(pairOf(one, other)) ?? 0) - 0.5));
   }
 
+  isDead(one: End, other: End): boolean {
+    return this.faults(one, other) >= DEAD_FROM_FAILURES;
+  }
+
   /** That nothing was heard is kept only of a link that is known. */
   measure(from: End, to: End, pdr: number, rssiDbm?: number): void {
     const known = this.link(from, to);
@@ -91,7 +98,7 @@ export class LinkMap {
   noteUse(one: End, other: End, worked: boolean): void {
     const pair = pairOf(one, other);
     const failures = this.failures.get(pair) ?? 0;
-    if (failures > 0 || !worked) this.setFailures(pair, worked ? failures / 2 : Math.min(failures + 1, 6));
+    if (failures > 0 || !worked) this.setFailures(pair, worked ? Math.min(failures / 2, 1) : failures + 1);
   }
 
   /** Once in a beat. */

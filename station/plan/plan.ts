@@ -120,5 +120,7 @@ export function hasTrees({ layout }: Zone): boolean {
 export function homeOf(plan: Plan, member: Member): Zone | undefined {
   const zone = zoneIn(plan, member);
   if (zone) return hasTrees(zone) ? zone : undefined;
-  return plan.zones.find(hasTrees) ?? plan.zones.find(({ index }) => plan.layout.trees.blocks[index]);
+  // Relays are spread over the zones, as one block has no time for all their first letters.
+  const far = plan.zones.filter(hasTrees);
+  return far[member.index % far.length] ?? plan.zones.find(({ index }) => plan.layout.trees.blocks[index]);
 }

@@ -1,10 +1,11 @@
 // From links to trees: for each zone the cheapest, and where links allow a second that shares no forwarder with it.
 // A pure function. Costs are in units of what one frame costs over a perfect hop.
 import { MAX_HOPS } from '../../shared/limits.js';
+import type { Role } from '../deployment/deployment.js';
 import { type Member, admitted } from '../health/member.js';
 import { type End, type LinkMap, slotChance } from './links.js';
 import { type Plan, type Zone, hasTrees, homeOf } from './plan.js';
-import { type Branch, type Tree, pathIn, rankOf, trunkOf } from './tree.js';
+import { type Branch, type Tree, hasQuorum, rankOf, trunkOf } from './tree.js';
 
 /** Each further copy that a receiver waits for, and a slot that fails, which takes another round. */
 const COST_OF_A_COPY = 0.35;
@@ -26,6 +27,7 @@ const COST_OF_WAKING = { mains: 0.1, relay: 1, fusion: 1.6, perOtherZone: 1.5 };
 
 /** Parents of one rank send at the same time, so more than this many for a zone's sensors would collide. */
 const SENSORS_PARENTS = 3;
+const COST_OF_CROWDING = 2 * COST_OF_WAKING.fusion;
 
 export interface Situation {
   plan: Plan;
@@ -108,8 +110,9 @@ class Growth {
     }
   }
 
-  childrenOf(parent: End): number {
-    return [...this.ways.values()].filter(({ branch }) => branch.parent === parent).length;
+  childrenOf(parent: End, role: Role): number {
+    return [...this.ways].filter(([child, { branch }]) => child.role === role && branch.parent === parent)
+      .length;
   }
 
   private hopsCost(member: End): number {
@@ -126,6 +129,7 @@ class Growth {
   private hopCost(parent: End, child: Member): number {
     const { links, isSilent } = this.situation;
     const cost = linkCost(links, parent, child);
+    if (links.isDead(parent, child)) return Infinity;
     if (this.current.get(child)?.parent === parent)
       return KEEPING.share * Math.min(cost, DEAREST_LINK) - KEEPING.bonus;
     return cost > DEAREST_LINK || isSilent(child) || (parent && isSilent(parent)) ? Infinity : cost;
@@ -142,7 +146,7 @@ export function cheapestTree(plan: Plan, links: LinkMap, forwarders: Member[], t
 
 /** By tree number. */
 export function planTrees(situation: Situation): Tree[] {
-  const { plan, trees, isSuspect } = situation;
+  const { plan, trees, isSuspect, isSilent } = situation;
   const present = (members: Member[]): Member[] =>
     admitted(members).filter((member) => trees.some((tree) => tree.has(member)));
   const relays = present(plan.relays.members);
@@ -163,13 +167,13 @@ export function planTrees(situation: Situation): Tree[] {
     const growth = new Growth(situation, trees[number], [...relays, ...fusion], wakingCost);
     for (const node of fusion) growth.add(node);
     // No one fusion node should hold the time of most sensors, and none in both trees.
-    const perSensor = (COST_OF_WAKING.fusion * SENSORS_PARENTS) / zone.sensors.length;
-    for (const sensor of present(zone.sensors))
-      growth.add(sensor, (parent) =>
-        parent?.role === 'fusion'
-          ? perSensor * growth.childrenOf(parent) + Number(other.get(sensor)?.parent === parent)
-          : 0,
-      );
+    const share = Math.ceil(zone.sensors.length / SENSORS_PARENTS);
+    for (const sensor of present(zone.sensors)) {
+      const isCrowded = (parent: Member): boolean =>
+        growth.childrenOf(parent, 'sensor') >= share ||
+        (other.get(sensor)?.parent === parent && trees[number].get(sensor)?.parent !== parent);
+      growth.add(sensor, (parent) => (parent?.role === 'fusion' && isCrowded(parent) ? COST_OF_CROWDING : 0));
+    }
     return growth;
   };
 
@@ -178,16 +182,17 @@ export function planTrees(situation: Situation): Tree[] {
     const first = (growths[number] = grow(zone, number, trees[number + 1]));
     const second = grow(zone, number + 1, first.tree());
     const [trunk, otherTrunk] = [trunkOf(first.tree()), trunkOf(second.tree())];
-    const isQuorum = (tree: Tree): boolean =>
-      zone.fusion.filter((node) => pathIn(tree, node)).length > zone.settings.threshold;
     const isOtherWay =
       [...trunk].some((each) => !otherTrunk.has(each)) ||
       [...otherTrunk].some((each) => !trunk.has(each) && trees[number + 1].has(each));
-    if (isOtherWay && isQuorum(second.tree())) growths[number + 1] = second;
+    const isCutOff = ![first, second].some((growth) => hasQuorum(zone, growth.tree(), isSilent));
+    const isRebuilt = isCutOff && hasQuorum(zone, first.tree());
+    if (isRebuilt || (isOtherWay && hasQuorum(zone, second.tree()))) growths[number + 1] = second;
     for (const member of new Set([...trunk, ...(growths[number + 1] ? otherTrunk : [])]))
       zonesServed.set(member, (zonesServed.get(member) ?? 0) + 1);
     // Nobody knows yet which relays are near it, so all are there to invite its boards.
-    if (!isQuorum(first.tree()) && !growths[number + 1]) for (const relay of relays) first.add(relay);
+    for (const relay of isCutOff ? relays.filter((each) => !isSilent(each)) : [])
+      (isRebuilt ? second : first).add(relay);
   }
 
   // A spare relay hangs where it wakes fewest others.

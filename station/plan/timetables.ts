@@ -118,7 +118,7 @@ export function commonPart(plan: Plan, member: Member, places: number[]): Timeta
     periodMs: plan.periodMs,
     epochStep: zone?.epochStep ?? 1,
     callListenMs: linkDelayMs + 5 * (burstMs - 1) + layout.frameGapMs / 2,
-    ...{ burstMs, deepestRank: trees.deepestRank, places },
+    ...{ burstMs, places },
     ...{ ...cued, ...inTrees, ...Object.fromEntries(unused) },
   };
 }

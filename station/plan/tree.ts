@@ -2,6 +2,7 @@
 import { SLOW_SLOTS } from '../../shared/mesh/slots.js';
 import type { Member } from '../health/member.js';
 import type { End } from './links.js';
+import type { Zone } from './plan.js';
 
 /** Where a board hangs. */
 export interface Branch {
@@ -39,6 +40,12 @@ export function pathIn(tree: Tree, member: Member): Member[] | undefined {
 export function trunkOf(tree: Tree): Set<Member> {
   const fusion = [...tree.keys()].filter(({ role }) => role === 'fusion');
   return new Set(fusion.flatMap((member) => pathIn(tree, member)?.slice(0, -1) ?? []));
+}
+
+/** Whether it reaches enough fusion nodes for a result, by way of no board that `isOut`. */
+export function hasQuorum(zone: Zone, tree: Tree, isOut: (member: Member) => boolean = () => false): boolean {
+  const reached = zone.fusion.filter((node) => pathIn(tree, node)?.every((member) => !isOut(member)));
+  return reached.length > zone.settings.threshold;
 }
 
 export function placesOf(trees: readonly Tree[], member: Member): Places {
