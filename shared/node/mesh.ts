@@ -113,6 +113,7 @@ export function createMesh(
     places = [];
     for (let at = 1; at < numbers.length; at += PlaceField.Count) {
       const tree = numbers[at];
+      const before = known.find(isIn.bind(null, tree));
       const parentKey = new Uint8Array(16);
       new Uint32Array(parentKey.buffer).set(numbers.slice(at + PlaceField.Key, at + PlaceField.Count));
       places.push({
@@ -121,17 +122,14 @@ export function createMesh(
         rank: numbers[at + PlaceField.ParentRank] + (isSlow(host) ? SLOW_SLOTS : 1),
         forwards: numbers[at + PlaceField.Forwards],
         parentKey,
-        ownKey: known.find(isIn.bind(null, tree))?.ownKey,
+        ownKey: treeKeyOf(host.cipher, wrappingKeyIn(host.keyFile), session, tree),
         tree,
         atMs: numbers[at + PlaceField.AtMs],
-        clock: Object.assign({}, events.clock),
+        clock: before ? before.clock : Object.assign({}, events.clock),
         missedBeats: 0,
-        earnedAtMs: -Infinity,
+        earnedAtMs: before ? before.earnedAtMs : -Infinity,
       });
     }
-    places.forEach(
-      (each) => (each.ownKey ??= treeKeyOf(host.cipher, wrappingKeyIn(host.keyFile), session, each.tree)),
-    );
   }
 
   function isIn(tree: number, each: TimedPlace): boolean {

@@ -107,8 +107,14 @@ export class Agenda {
   private pending(): Errand[] {
     const { session, office, part } = this;
     const second = part.hasSecond ? office.forest.trees[session.number + 1] : undefined;
-    const canWait = (member: Member): boolean =>
-      !!second && !!pathIn(second, member)?.every(({ dossier }) => dossier.evidence.silences === 0);
+    const canWait = (member: Member): boolean => {
+      const path = second && pathIn(second, member);
+      return (
+        !!path &&
+        !office.attendance.isFailing(path) &&
+        path.every(({ dossier }) => dossier.evidence.silences === 0)
+      );
+    };
     return [...session.tree.keys()]
       .flatMap((member) => {
         const path = this.pathTo(member);
@@ -260,7 +266,7 @@ export class Agenda {
 
   private invite(): boolean {
     const { session, office, part } = this;
-    if (!this.mayInvite() || part.vote?.vote) return false;
+    if (!this.mayInvite() || (part.vote?.vote && !this.hasLeftVote)) return false;
     const isUsable = (member: Member): boolean => {
       const path = this.pathTo(member);
       return (

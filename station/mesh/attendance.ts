@@ -17,6 +17,8 @@ const SILENCES_TO_ASK_RARELY = 6;
 /** So that a board that has died is called offline within six epochs. */
 const UNHEARD_EPOCHS_TO_ASK = 3;
 
+const STANDBY_TRIED_EVERY = 3;
+
 export class Attendance {
   private readonly heard = new Set<Member>();
   /** Those at the lower end of a link that failed in this beat, with the tree; and the links that were used. */
@@ -56,6 +58,18 @@ export class Attendance {
     );
   }
 
+  isFailing(path: Member[]): boolean {
+    return path.some((child, at) => this.links.isFailing(path[at - 1] ?? null, child));
+  }
+
+  /** A second tree is tried now and then, by each fusion node in turn, and by any whose way there failed last time. */
+  isToTryStandby(member: Member, path: Member[], tree: number, epoch: number): boolean {
+    const isTurn = (epoch / STANDBY_TRIED_EVERY) % member.settings.fusion.length === member.index;
+    const isDue = tree % 2 === 1 && member.role === 'fusion' && epoch % STANDBY_TRIED_EVERY === 0;
+    const isUntried = !this.used.has(`${tree}/${member.key}`) && !this.isBroken(path, tree);
+    return isDue && isUntried && (isTurn || this.links.isFailing(path.at(-2) ?? null, member));
+  }
+
   /** One answer from the far end shows that all on its way are there. */
   private hasQuietBehind(member: Member): boolean {
     const isQuiet = ({ presence, dossier }: Member): boolean =>
@@ -92,6 +106,7 @@ export class Attendance {
       // A forwarder's word that nothing came could be made up by one above it. An authentic answer cannot.
       if (isAuthentic) this.heard.add(child);
     });
+    if (isAuthentic) this.forest.noteAnswer(path.at(-1)!, tree);
     if (!lostAt) this.unaskedBeats.set(path.at(-1)!, 0);
     if (lostAt) this.lost.set(lostAt, (this.lost.get(lostAt) ?? new Set<number>()).add(tree));
   }

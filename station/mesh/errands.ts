@@ -118,7 +118,8 @@ export class Errands {
       });
     if (isDue)
       return { ...this.reporting(session, member, Note.Report), urgency: isInDoubt ? 'soon' : 'routine' };
-    return isInDoubt ? this.rollCall(session, member) : undefined;
+    const isTried = this.attendance.isToTryStandby(member, path, session.number, session.stage.epoch);
+    return isInDoubt || isTried ? this.rollCall(session, member) : undefined;
   }
 
   /** One frame, which shows that the board is there. */

@@ -4,6 +4,7 @@ import type { LinkMap } from '../plan/links.js';
 import type { Plan, Zone } from '../plan/plan.js';
 import { planTrees } from '../plan/planner.js';
 import {
+  type Branch,
   type Places,
   type Tree,
   areSamePlaces,
@@ -17,6 +18,8 @@ import {
 /** For two beats. One can be chance. */
 export const isSilent = ({ dossier }: Member): boolean => dossier.evidence.silences >= 2;
 
+const BEATS_OF_A_TURN = 6;
+
 const copyOf = (trees: readonly Tree[]): Tree[] => trees.map((tree) => new Map(tree));
 
 export class Forest {
@@ -27,6 +30,9 @@ export class Forest {
   /** Rises whenever `trees` changes. */
   version = 0;
   private wanted: Tree[];
+  /** By tree: the fusion nodes that have answered through it since its forwarders last moved. */
+  private readonly proven: Set<Member>[];
+  private beats = 0;
   private plannedFor = '';
   /** Places that a board may have instead, as the answer to its letter may be what was lost. */
   private readonly maybe = new Map<Member, Places>();
@@ -38,6 +44,7 @@ export class Forest {
     this.trees = plan.zones.flatMap((): Tree[] => [new Map(), new Map()]);
     this.next = copyOf(this.trees);
     this.wanted = copyOf(this.trees);
+    this.proven = this.trees.map(() => new Set());
   }
 
   pathsTo(member: Member): Member[][] {
@@ -59,10 +66,20 @@ export class Forest {
     const { plan, links } = this;
     const members = admitted(plan.members);
     if (members.some((member) => !areSamePlaces(placesOf(this.trees, member), placesOf(this.next, member)))) {
+      this.next.forEach((tree, number) => {
+        const hasMoved = ([member, { parent }]: [Member, Branch]): boolean =>
+          member.role !== 'sensor' && this.trees[number].get(member)?.parent !== parent;
+        if ([...tree].some(hasMoved)) this.proven[number].clear();
+      });
       this.trees = copyOf(this.next);
       this.version++;
     }
+    // They take turns, so that both never change in one beat.
+    const turn = this.beats++ % (2 * BEATS_OF_A_TURN) < BEATS_OF_A_TURN ? 1 : 0;
+    const mayImprove = (number: number): boolean =>
+      this.proven[number ^ 1].size > 0 && (number % 2 === turn || this.proven[number].size === 0);
     const situation = [
+      ...this.trees.map((_, number) => mayImprove(number)),
       links.version,
       this.version,
       isFrozen,
@@ -72,7 +89,7 @@ export class Forest {
     this.plannedFor = situation;
     this.wanted = isFrozen
       ? copyOf(this.trees)
-      : planTrees({ plan, links, trees: this.trees, isSilent, isSuspect });
+      : planTrees({ plan, links, trees: this.trees, isSilent, isSuspect, mayImprove });
   }
 
   /** For a board that has just joined, which has these at once. */
@@ -123,6 +140,10 @@ export class Forest {
   /** The wanted trees, for a board's load. */
   get planned(): readonly Tree[] {
     return this.wanted;
+  }
+
+  noteAnswer(member: Member, number: number): void {
+    if (member.role === 'fusion') this.proven[number].add(member);
   }
 
   noteSent(member: Member, places: Places): void {

@@ -13,7 +13,7 @@ const STATION_KEY = '';
 const WEIGHT_OF_A_SAMPLE = 0.5;
 
 /** A link is given up after about four hours without a success. A shorter fade is sat out. */
-const DEAD_FROM_FAILURES = 34;
+const DEAD_AFTER_BEATS = 48;
 
 /** A failure counts for half after this many beats, so that a link that was given up is tried again. */
 const FAILURE_HALF_LIFE_BEATS = 48;
@@ -22,7 +22,7 @@ const FAILURE_HALF_LIFE_BEATS = 48;
 const TRUSTED_SHARE = 0.9;
 
 const keyOf = (end: End): string => end?.key ?? STATION_KEY;
-const pairOf = (one: End, other: End): string => JSON.stringify([keyOf(one), keyOf(other)].sort());
+const pairOf = (one: End, other: End): string => [keyOf(one), keyOf(other)].sort().join('\0');
 
 /** The chance that a slot's frame gets across. */
 export function slotChance(pdr: number): number {
@@ -33,7 +33,7 @@ export class LinkMap {
   /** Rises with each change that could matter to a plan. */
   version = 0;
   private readonly byReceiver = new Map<string, Map<string, { pdr: number; rssiDbm: number }>>();
-  private readonly failures = new Map<string, number>();
+  private readonly failures = new Map<string, { count: number; beatsFailing: number }>();
 
   constructor(stored: StoredLinks = []) {
     for (const [to, from, pdr, rssiDbm] of stored) this.heardBy(to).set(from, { pdr, rssiDbm });
@@ -60,8 +60,7 @@ export class LinkMap {
       for (const from of heard.keys()) if (from !== STATION_KEY && isStale(from)) heard.delete(from);
     }
     for (const pair of this.failures.keys())
-      if ((JSON.parse(pair) as string[]).some((key) => key !== STATION_KEY && isStale(key)))
-        this.failures.delete(pair);
+      if (pair.split('\0').some((key) => key !== STATION_KEY && isStale(key))) this.failures.delete(pair);
     this.version++;
   }
 
@@ -73,11 +72,16 @@ export class LinkMap {
 
   /** Its recent failures in use, less one that any link may have. */
   faults(one: End, other: End): number {
-    return this.failures.size && Math.floor(Math.max(0, (this.failures.get(pairOf(one, other)) ?? 0) - 0.5));
+    return Math.max(0, Math.round(this.failuresOf(one, other)?.count ?? 0) - 1);
+  }
+
+  /** Its last use failed. */
+  isFailing(one: End, other: End): boolean {
+    return !!this.failuresOf(one, other)?.beatsFailing;
   }
 
   isDead(one: End, other: End): boolean {
-    return this.faults(one, other) >= DEAD_FROM_FAILURES;
+    return this.faults(one, other) > 0 && this.failuresOf(one, other)!.beatsFailing > DEAD_AFTER_BEATS;
   }
 
   /** That nothing was heard is kept only of a link that is known. */
@@ -97,20 +101,31 @@ export class LinkMap {
   /** Once in a beat, for a link that was used in it. */
   noteUse(one: End, other: End, worked: boolean): void {
     const pair = pairOf(one, other);
-    const failures = this.failures.get(pair) ?? 0;
-    if (failures > 0 || !worked) this.setFailures(pair, worked ? Math.min(failures / 2, 1) : failures + 1);
+    const { count = 0, beatsFailing = 0 } = this.failures.get(pair) ?? {};
+    if (worked && count === 0) return;
+    this.failures.set(
+      pair,
+      worked
+        ? { count: Math.min(count / 2, 1), beatsFailing: 0 }
+        : { count: count + 1, beatsFailing: beatsFailing || 1 },
+    );
+    this.version++;
   }
 
   /** Once in a beat. */
   age(): void {
-    for (const [pair, failures] of this.failures)
-      this.setFailures(pair, failures * 0.5 ** (1 / FAILURE_HALF_LIFE_BEATS));
+    for (const [pair, failures] of this.failures) {
+      const before = Math.round(failures.count);
+      failures.count *= 0.5 ** (1 / FAILURE_HALF_LIFE_BEATS);
+      if (failures.beatsFailing > 0) failures.beatsFailing++;
+      if (failures.count < 0.3) this.failures.delete(pair);
+      if (Math.round(failures.count) !== before || failures.beatsFailing === DEAD_AFTER_BEATS + 1)
+        this.version++;
+    }
   }
 
-  private setFailures(pair: string, failures: number): void {
-    if (Math.round(failures) !== Math.round(this.failures.get(pair) ?? 0)) this.version++;
-    if (failures < 0.1) this.failures.delete(pair);
-    else this.failures.set(pair, failures);
+  private failuresOf(one: End, other: End): { count: number; beatsFailing: number } | undefined {
+    return this.failures.size > 0 ? this.failures.get(pairOf(one, other)) : undefined;
   }
 
   private link(from: End, to: End): { pdr: number; rssiDbm: number } | undefined {

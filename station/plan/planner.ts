@@ -5,7 +5,7 @@ import type { Role } from '../deployment/deployment.js';
 import { type Member, admitted } from '../health/member.js';
 import { type End, type LinkMap, slotChance } from './links.js';
 import { type Plan, type Zone, hasTrees, homeOf } from './plan.js';
-import { type Branch, type Tree, hasQuorum, rankOf, trunkOf } from './tree.js';
+import { type Branch, type Tree, hasQuorum, pathIn, rankOf, trunkOf } from './tree.js';
 
 /** Each further copy that a receiver waits for, and a slot that fails, which takes another round. */
 const COST_OF_A_COPY = 0.35;
@@ -14,6 +14,9 @@ const COST_OF_A_FAULT = 3;
 
 /** No link is taken into use that costs more. One that is in use is kept at this, as a fade will pass. */
 const DEAREST_LINK = 8;
+
+/** About four copies in ten. */
+const POOR_FROM = 2.2;
 
 /** So that a tree would rather keep a faded route, or take a long one, than lean on the other tree's forwarder. */
 const COST_OF_SHARING = 2.5 * DEAREST_LINK;
@@ -37,6 +40,8 @@ export interface Situation {
   /** It cannot be told of another place, and so keeps those that it has. */
   isSilent(member: Member): boolean;
   isSuspect(member: Member): boolean;
+  /** A survey shows that a probe came, and not how. So a tree trades working links for others only while the zone's other tree is known to work. */
+  mayImprove(tree: number): boolean;
 }
 
 export function linkCost(links: LinkMap, parent: End, child: Member): number {
@@ -63,6 +68,7 @@ class Growth {
   constructor(
     private readonly situation: Situation,
     private readonly current: Tree,
+    private readonly mayImprove: boolean,
     private readonly forwarders: readonly Member[],
     private readonly wakingCost: (forwarder: Member) => number,
   ) {}
@@ -126,20 +132,37 @@ class Growth {
     return depth <= MAX_HOPS + Number(isSensor) && rank <= this.situation.plan.layout.trees.deepestRank;
   }
 
+  private isWellPlaced(member: Member): boolean {
+    const { links, isSuspect } = this.situation;
+    const path = member.role === 'sensor' ? undefined : pathIn(this.current, member);
+    const isSound = (child: Member, at: number): boolean =>
+      linkCost(links, path![at - 1] ?? null, child) <= POOR_FROM &&
+      (child === member || (!isSuspect(child) && this.forwarders.includes(child)));
+    return !!path?.every(isSound);
+  }
+
   private hopCost(parent: End, child: Member): number {
     const { links, isSilent } = this.situation;
     const cost = linkCost(links, parent, child);
     if (links.isDead(parent, child)) return Infinity;
     if (this.current.get(child)?.parent === parent)
       return KEEPING.share * Math.min(cost, DEAREST_LINK) - KEEPING.bonus;
+    if (!this.mayImprove && this.isWellPlaced(child)) return Infinity;
     return cost > DEAREST_LINK || isSilent(child) || (parent && isSilent(parent)) ? Infinity : cost;
   }
 }
 
 /** One tree over the links alone, whatever the boards have now. */
 export function cheapestTree(plan: Plan, links: LinkMap, forwarders: Member[], targets: Member[]): Tree {
-  const situation = { plan, links, trees: [], isSilent: () => false, isSuspect: () => false };
-  const growth = new Growth(situation, new Map(), forwarders, () => COST_OF_WAKING.relay);
+  const situation = {
+    plan,
+    links,
+    trees: [],
+    isSilent: () => false,
+    isSuspect: () => false,
+    mayImprove: () => true,
+  };
+  const growth = new Growth(situation, new Map(), true, forwarders, () => COST_OF_WAKING.relay);
   for (const target of targets) growth.add(target);
   return growth.tree();
 }
@@ -164,7 +187,13 @@ export function planTrees(situation: Situation): Tree[] {
         (shared.has(member) ? COST_OF_SHARING : 0) + (isSuspect(member) ? COST_OF_SUSPICION : 0);
       return (member.entry.power === 'mains' ? mains : load) + distrust;
     };
-    const growth = new Growth(situation, trees[number], [...relays, ...fusion], wakingCost);
+    const growth = new Growth(
+      situation,
+      trees[number],
+      situation.mayImprove(number),
+      [...relays, ...fusion],
+      wakingCost,
+    );
     for (const node of fusion) growth.add(node);
     // No one fusion node should hold the time of most sensors, and none in both trees.
     const share = Math.ceil(zone.sensors.length / SENSORS_PARENTS);
@@ -198,7 +227,7 @@ export function planTrees(situation: Situation): Tree[] {
   // A spare relay hangs where it wakes fewest others.
   for (const relay of relays.filter((each) => !growths.some((growth) => growth?.ways.has(each)))) {
     const home = homeOf(plan, relay);
-    if (home) growths[2 * home.index] ??= new Growth(situation, trees[2 * home.index], relays, () => 1);
+    if (home) growths[2 * home.index] ??= new Growth(situation, trees[2 * home.index], true, relays, () => 1);
     const offers = growths.flatMap((growth, number) => {
       const way = growth?.cheapestWayTo(relay);
       return way
