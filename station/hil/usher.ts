@@ -45,6 +45,7 @@ export function openCalls(
     hasTime: () => true,
     searchSeconds: () => 0,
     wantsCallFrom: () => true,
+    takesCallAt: () => true,
     admit: () => undefined,
     ...operator,
   });
