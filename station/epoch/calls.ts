@@ -20,6 +20,7 @@ import {
 import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import { SILENCES_TO_BE_AWAY } from '../health/evidence.js';
 import { type Member, admitted, formatOf, noteFormat } from '../health/member.js';
+import { isSagging } from '../health/vitals.js';
 import { hostCipher } from '../keys/cipher.js';
 import { secondFormatSections } from '../legacy/timetables.js';
 import type { Calendar } from '../plan/calendar.js';
@@ -47,7 +48,7 @@ const TIMETABLES_IN_AN_EPOCH = 2;
  */
 const HONEST_CALLS = { atFirst: 48, perEpoch: 4, most: 1000 };
 
-/** A board that is at work calls for pages only after a reboot. */
+/** A board that is at work calls for pages only after a reboot, which on a worn cell each call may bring about. */
 const MAX_STALE_CALLS_IN_AN_EPOCH = 24;
 
 export interface Operator {
@@ -172,7 +173,11 @@ export class Calls {
     line.isAdrift = !isAtWork(member) && (line.isAdrift || call.wantedPages === 0);
     if (isForTime && line.honestCallsLeft > 0) line.honestCallsLeft--;
     else if (isForTime) dossier.evidence.calls++;
-    else if (isAtWork(member) && ++line.staleCallsInEpoch > MAX_STALE_CALLS_IN_AN_EPOCH)
+    else if (
+      isAtWork(member) &&
+      !isSagging(dossier.vitals) &&
+      ++line.staleCallsInEpoch > MAX_STALE_CALLS_IN_AN_EPOCH
+    )
       dossier.evidence.badTags++;
     // Only a board of settings format 2 can use an answer that comes by way of its like.
     if (call.delayMs > 0 && !(format === 2 && groupIn(this.plan, member).layout.frameGapMs)) return true;

@@ -144,6 +144,10 @@ function brownOutsOf(last: Cell | null, { unixMs, batteryPercent, reboots = 0 }:
     .slice(-BROWN_OUTS_TO_BE_LOW);
 }
 
+export function isSagging({ cell }: Vitals): boolean {
+  return !!cell && cell.percent <= SAGGING_PERCENT;
+}
+
 function isBrowningOut(cell: Cell | null): boolean {
   return (cell?.brownOutsUnixMs?.length ?? 0) >= BROWN_OUTS_TO_BE_LOW;
 }
