@@ -1,5 +1,6 @@
 // Takes each frame that the station hears to whoever deals with it, for as long as one plan lasts.
 import type { Frame } from '../../shared/frames/decode-frame.js';
+import { decodeCall } from '../../shared/frames/decode.js';
 import { FrameType } from '../../shared/frames/types.js';
 import { type Member, admitted, isCurrent, noteProof } from '../health/member.js';
 import type { Reports } from '../health/reports.js';
@@ -82,6 +83,7 @@ export class Dispatch {
     if (!this.calls.hear(caller, heard)) return;
     caller.dossier.lastHeardUnixMs = Math.round(this.parts.unixMs());
     caller.dossier.evidence.strangeCalls = 0;
+    caller.presence.mayHaveRebooted ||= decodeCall(heard.frame)!.stamp === 0;
     // An older board can show in no other way that its route is back.
     if (!isCurrent(caller) && homeOf(this.plan, caller) && caller.role === 'fusion')
       caller.dossier.evidence.silences = 0;

@@ -1,8 +1,8 @@
 // Decides what each epoch's cues ask of the boards that the station cues itself: turns, reports and calls.
-import { FIRST_WITNESS_TURN, FrameType, SENDER_TURN } from '../../shared/frames/types.js';
-import { SETTINGS_FORMAT } from '../../shared/settings.js';
+import { FIRST_WITNESS_TURN, SENDER_TURN } from '../../shared/frames/types.js';
 import type { Random } from '../common/random.js';
-import { type Member, admitted, formatOf, isOldBoard } from '../health/member.js';
+import { hasSilentVotes } from '../deployment/deployment.js';
+import { type Member, admitted, isOldBoard } from '../health/member.js';
 import type { Reports } from '../health/reports.js';
 import type { OldForwarders } from '../legacy/forwarders.js';
 import { type Group, type Plan, type Zone, hasTrees } from '../plan/plan.js';
@@ -65,25 +65,24 @@ export class Programmer {
     for (const member of admitted([...old.relays, ...active.flatMap(({ members }) => members)])) {
       member.presence.isAskedToReport = isOldBoard(member);
       const mustCall = isLast || this.isOverdue(member);
-      if (!isOldBoard(member))
-        parts.set(member, { pages: this.pagesFrom(member), mustCall, service: isServiceDue(member) });
+      if (!isOldBoard(member)) parts.set(member, { mustCall, service: isServiceDue(member) });
     }
-    const hasReports = ({ members }: Group): boolean =>
-      members.some((member) => parts.get(member)?.pages?.length);
     const searchCode = old.wakeCode(isLast);
     const zones = active.map((zone) => {
       const isOld = zone.layout.shape.way === 'old-forwarders';
-      const news = {
-        searchCode: isOld ? searchCode : Number(scouted.includes(zone)),
-        hasReports: hasReports(zone),
-      };
-      const programme = this.forZone(zone, parts, holdsVotes, news);
-      old.assign(zone, parts, searchCode, news.hasReports);
+      const programme = this.forZone(
+        zone,
+        parts,
+        holdsVotes,
+        isOld ? searchCode : Number(scouted.includes(zone)),
+      );
+      old.assign(zone, parts, searchCode, programme.news.hasReports);
       return programme;
     });
+    const hasReports = this.choosePages(plan.relays, parts, []);
     this.askForReports(epoch, [plan.relays, ...active], parts);
     const caution = Math.max(0, ...zones.map((zone) => zone.news.caution));
-    const relayNews = { caution, searchCode, sender: 0, hasReports: hasReports(plan.relays) };
+    const relayNews = { caution, searchCode, sender: 0, hasReports };
     return { epoch, parts, relayNews, zones, holdsVotes };
   }
 
@@ -91,7 +90,7 @@ export class Programmer {
     zone: Zone,
     parts: Map<Member, Part>,
     holdsVotes: boolean,
-    news: Pick<News, 'searchCode' | 'hasReports'>,
+    searchCode: number,
   ): ZoneProgramme {
     const { layout, settings } = zone;
     const caution = this.cautionOf(zone).level;
@@ -104,18 +103,19 @@ export class Programmer {
       (speaker, at) => (parts.get(speaker)!.turn = at === 0 ? SENDER_TURN : FIRST_WITNESS_TURN + at - 1),
     );
     const sender = speakers[0]?.index ?? 0;
-    return { zone, news: { ...news, caution, sender }, voters, speakers, forwarders: this.old.routeOf(zone) };
+    // A spare witness speaks after the vote is over, and the baseline's witnesses never speak to the station.
+    const witnesses = settings.scheme === 'witness' || hasSilentVotes(settings) ? 0 : layout.witnessTurns[0];
+    const hasReports = this.choosePages(zone, parts, speakers.slice(0, 1 + witnesses));
+    const news = { searchCode, hasReports, caution, sender };
+    return { zone, news, voters, speakers, forwarders: this.old.routeOf(zone) };
   }
 
-  private pagesFrom(member: Member): FrameType[] {
-    if (!this.reports.isDue(member)) return this.reports.hasGoneQuiet(member) ? [FrameType.Health] : [];
-    // A third page gives a board that may be gone a third chance to show that it is not.
-    const isLastCall = member.dossier.evidence.silences > 0 && formatOf(member) === SETTINGS_FORMAT;
-    return [
-      FrameType.Tally,
-      FrameType.Health,
-      ...(member.role === 'sensor' || isLastCall ? [FrameType.Sample] : []),
-    ];
+  /** True if anybody is to report. */
+  private choosePages({ members }: Group, parts: Map<Member, Part>, speakers: Member[]): boolean {
+    const cued = members.filter((member) => parts.has(member));
+    for (const member of cued)
+      parts.get(member)!.pages = this.reports.pagesFrom(member, speakers.includes(member));
+    return cued.some((member) => parts.get(member)!.pages!.length > 0);
   }
 
   /** Somebody who delays its cues by a little more each time could otherwise move its clock without end. */

@@ -4,7 +4,8 @@ import type { Cancel } from '../common/clock.js';
 import type { Group, Plan, Zone } from '../plan/plan.js';
 import { type News, cueFrame } from './cues.js';
 import type { Verdict } from './outcome.js';
-import type { Programme, Programmer } from './programme.js';
+import type { Programme } from './programme.js';
+import type { Term } from './term.js';
 import type { Stage } from './verdict.js';
 import { ZoneEpoch } from './zone-epoch.js';
 
@@ -26,11 +27,11 @@ export class SiteEpoch {
   constructor(
     private readonly plan: Plan,
     readonly programme: Programme,
-    programmer: Programmer,
+    term: Term,
     private readonly stage: Stage,
     private readonly events: EpochEvents,
   ) {
-    this.zones = programme.zones.map((each) => new ZoneEpoch(each, stage, programmer.cautionOf(each.zone)));
+    this.zones = programme.zones.map((each) => new ZoneEpoch(each, stage, term));
   }
 
   start(): void {

@@ -3,14 +3,15 @@ import { BURST_MS } from '../../shared/advert.js';
 import { FrameType } from '../../shared/frames/types.js';
 import type { Order } from '../../shared/polling/polling.js';
 import type { Cancel } from '../common/clock.js';
+import { hasSilentVotes } from '../deployment/deployment.js';
 import { keepsFailing, noteAnswer } from '../health/evidence.js';
 import type { Member } from '../health/member.js';
 import { OLD_HOP_MS } from '../layout/paces.js';
 import { answerWaitMs } from '../layout/zone-times.js';
-import type { Caution } from './caution.js';
 import { type VoteSetting, sendRests } from './orders.js';
 import type { Verdict } from './outcome.js';
 import type { ZoneProgramme } from './programme.js';
+import type { Term } from './term.js';
 import { type Stage, canVote, concludeVote } from './verdict.js';
 import { type Turns, Vote, type VoteChannel, type VoteResult } from './vote.js';
 
@@ -30,7 +31,7 @@ export class ZoneEpoch implements VoteChannel {
   constructor(
     readonly programme: ZoneProgramme,
     private readonly stage: Stage,
-    private readonly caution: Caution,
+    private readonly term: Term,
   ) {
     const { zone, voters } = programme;
     this.setting = {
@@ -54,6 +55,7 @@ export class ZoneEpoch implements VoteChannel {
       this.abandon();
       this.rest();
       if (stage.isRadioUp()) this.bookAskings(result);
+      if (stage.isRadioUp() && !programme.zone.layout.shape.isRelayed) this.measureLinks(result);
       onEnd(
         concludeVote(
           programme.zone,
@@ -153,13 +155,27 @@ export class ZoneEpoch implements VoteChannel {
     };
   }
 
+  private measureLinks({ askings }: VoteResult): void {
+    const { zone, speakers } = this.programme;
+    const linkUse = this.term.linkUses[zone.index];
+    // Where a witness may rightly say nothing, only its frames that arrive would be counted.
+    const mustSpeak =
+      zone.settings.scheme === 'one-round' || hasSilentVotes(zone.settings) ? speakers.slice(0, 1) : speakers;
+    for (const { node, wasHeard, isTurn } of askings)
+      if (isTurn && mustSpeak.includes(zone.fusion[node]))
+        linkUse.note(zone.fusion[node], 1, Number(wasHeard));
+    for (const member of zone.members)
+      linkUse.note(member, ...this.term.reports.pagesIn(member, this.stage.epoch));
+    linkUse.endEpoch();
+  }
+
   private bookAskings({ askings }: VoteResult): void {
     for (const { index, dossier, presence } of this.programme.voters.values()) {
       const own = askings.filter(({ node }) => node === index);
       if (own.length === 0) continue;
       // A node that is dead or dawdles says nothing about the air.
       if (own[0].isTurn && presence.isWelcomed && !keepsFailing(dossier.evidence))
-        this.caution.note(own[0].wasHeard);
+        this.term.programmer.cautionOf(this.programme.zone).note(own[0].wasHeard);
       for (const { wasHeard } of own) noteAnswer(dossier.evidence, wasHeard);
       dossier.evidence.absences = own[0].wasHeard ? 0 : dossier.evidence.absences + 1;
       // A baseline witness answers with a MAC for the chosen node, which proves nothing here and yet is no silence.

@@ -14,9 +14,6 @@ const FIRST_ADDRESS: Record<Role, number> = { fusion: 0, relay: RELAY_ADDRESS, s
 /** Forwarders first, as their links matter most and are reported first. */
 const NUMBERING: Role[] = ['relay', 'fusion', 'sensor'];
 
-/** It has been asked in vain so often, or is behind a board that was. In a tree each ask is many tries. */
-const OFFLINE_FROM = { silences: 3, unheardEpochs: 5 };
-
 /** The flags that blame a board itself, and not the air or a stranger. */
 export const ACCUSATIONS: readonly Flag[] = [
   'forging',
@@ -42,6 +39,8 @@ export interface Dossier {
   isSlow?: boolean;
   /** @internal Names the pair keys that it was flashed with. */
   keysPrint?: number;
+  /** @internal The key of the silent relay that it was last known to be behind. */
+  behindKey?: string;
   evidence: Evidence;
   account: Account;
   vitals: Vitals;
@@ -57,6 +56,8 @@ export interface Presence {
   isAskedToReport: boolean;
   isAskedToVote: boolean;
   readingSteps?: number;
+  /** @internal Since its last report it has called as a board does after a boot. That may be a recording. */
+  mayHaveRebooted?: boolean;
   unheardEpochs: number;
   /** @deprecated Always false: a board out of range answers an invitation. */
   isCalling: boolean;
@@ -78,6 +79,8 @@ export interface Member extends NodeRef {
   firstFormatFingerprint: number;
   /** @internal */
   secondFormatFingerprint: number;
+  /** @internal The next plan leaves it out. Until then it is shut out as a revoked board is. */
+  isRemoved?: boolean;
   dossier: Dossier;
   presence: Presence;
 }
@@ -190,22 +193,13 @@ export function standingOf({ dossier, presence }: Member): Standing {
   return presence.isWelcomed || dossier.lastHeardUnixMs !== null ? 'behind' : 'awaited';
 }
 
-export function isOffline({ dossier, presence, entry }: Member): boolean {
-  const wasEverHeard = dossier.lastHeardUnixMs !== null;
-  const isSilent =
-    dossier.evidence.silences >= OFFLINE_FROM.silences &&
-    presence.unheardEpochs >= OFFLINE_FROM.unheardEpochs;
-  return wasEverHeard && !entry.revoked && isSilent;
-}
-
-/** `behind` is the silent relay that stands in its way. */
-export function statusOf(member: Member, behind?: Member): NodeStatus {
+export function statusOf(member: Member, offline: NodeStatus['offline'] = null): NodeStatus {
   const { lastHeardUnixMs, rssiDbm, evidence, account, vitals, settingsFormat } = member.dossier;
   return {
     name: member.entry.name,
     role: member.role,
     index: member.index,
-    revoked: member.entry.revoked,
+    revoked: member.entry.revoked && !member.isRemoved,
     lastHeardUnixMs,
     rssiDbm,
     batteryPercent: account.health?.batteryPercent ?? null,
@@ -218,7 +212,7 @@ export function statusOf(member: Member, behind?: Member): NodeStatus {
     ...(member.zone !== undefined && { zone: member.settings.name }),
     standing: standingOf(member),
     settingsFormat,
-    offline: isOffline(member) ? { ...(behind && { behind: behind.entry.name }) } : null,
+    offline,
     newCells: vitals.newCells ?? 0,
     volts: account.health && EMPTY_VOLTS + account.health.batteryPercent / PERCENT_PER_VOLT,
     ...(member.role === 'sensor' && { reading: latestReading(vitals) }),

@@ -21,11 +21,11 @@ import { hostCipher } from '../keys/cipher.js';
 import { keyNameOf, peerKeyOf } from '../keys/derive.js';
 import { bookForwarding, bookHealth, bookTally } from './account.js';
 import type { Calendar } from '../plan/calendar.js';
-import { type Member, isOldBoard } from './member.js';
+import { type Member, isCurrent, isOldBoard } from './member.js';
 import type { Plan, Zone } from '../plan/plan.js';
 import { bookReadings } from './bookkeeping.js';
 import type { Verdict } from '../epoch/outcome.js';
-import { noteHealth } from './vitals.js';
+import { isSagging, noteHealth } from './vitals.js';
 
 const CALL_BYTES = CALL_BODY_BYTES + SHORT_TAG_BYTES + 1;
 const MAX_READINGS_CHECKED = 4;
@@ -33,9 +33,16 @@ const MAX_READINGS_CHECKED = 4;
 /** A board is asked what is wrong after this many epochs without a word. */
 const UNHEARD_EPOCHS_TO_ASK = 3;
 
+/** A report shows one reboot at most, so a worn cell's are counted as they come. Recorded calls can ask no more often. */
+function mayBeBrowningOut({ presence, dossier }: Member): boolean {
+  return !!presence.mayHaveRebooted && isSagging(dossier.vitals) && dossier.account.epochsSinceHealth >= 2;
+}
+
 interface Ask {
   epoch: number;
+  /** Those that have yet to come, of `count`. */
   pages: Set<FrameType>;
+  count: number;
   badTags: number;
 }
 
@@ -62,23 +69,33 @@ export class Reports {
   }
 
   isDue(member: Member): boolean {
-    if (this.unreportedEpochs(member) >= (this.isClosingBooks ? 1 : member.settings.reportEveryEpochs))
-      return true;
-    if (isOldBoard(member)) return false;
-    const { presence, dossier } = member;
-    const owesSample = member.role === 'sensor' && this.asks.get(member)?.pages.has(FrameType.Sample);
-    const isSilent = dossier.evidence.silences >= (presence.unheardEpochs > UNHEARD_EPOCHS_TO_ASK ? 1 : 2);
-    return !presence.isConfirmed || isSilent || !!owesSample;
+    return this.unreportedEpochs(member) >= this.intervalOf(member) || this.isInDoubt(member);
   }
 
-  /** One page will show that it is there. A sensor's readings show it too, where the station hears them. */
-  hasGoneQuiet(member: Member): boolean {
-    return member.presence.unheardEpochs >= UNHEARD_EPOCHS_TO_ASK && member.role !== 'relay';
+  /** @internal What a cue is to ask for. With `willSpeak` its turn in the vote shows whether it is there. */
+  pagesFrom(member: Member, willSpeak: boolean): FrameType[] {
+    const { role, presence, dossier } = member;
+    const { account, evidence } = dossier;
+    const isQuiet = role !== 'relay' && presence.unheardEpochs >= UNHEARD_EPOCHS_TO_ASK + Number(willSpeak);
+    if (!this.isDue(member) && !isQuiet) return [];
+    const isWhole = this.isInDoubt(member) || this.unreportedEpochs(member) === Infinity;
+    const isStale = (epochs: number): boolean => isWhole || 2 * epochs > this.intervalOf(member);
+    const hasTally = isStale(account.witnessed.epochs);
+    // A third page gives a board that may be gone a third chance to show that it is not.
+    const isLastCall = evidence.silences > 0 && isWhole && isCurrent(member);
+    return [
+      ...(hasTally ? [FrameType.Tally] : []),
+      ...(isStale(account.epochsSinceHealth) || !hasTally ? [FrameType.Health] : []),
+      ...((role === 'sensor' && hasTally) || isLastCall ? [FrameType.Sample] : []),
+    ];
   }
 
   isDueInTree(member: Member): boolean {
-    const every = this.isClosingBooks ? 1 : Math.max(1, member.settings.reportEveryEpochs);
-    return this.unreportedEpochs(member) >= every || !member.presence.isConfirmed;
+    return (
+      this.unreportedEpochs(member) >= Math.max(1, this.intervalOf(member)) ||
+      !member.presence.isConfirmed ||
+      mayBeBrowningOut(member)
+    );
   }
 
   /** For the authentic body of a report that has come through a tree, after the vote of that epoch. */
@@ -102,7 +119,14 @@ export class Reports {
   }
 
   ask(member: Member, epoch: number, pages: FrameType[]): void {
-    this.asks.set(member, { epoch, pages: new Set(pages), badTags: 0 });
+    const owed = new Set(pages);
+    this.asks.set(member, { epoch, pages: owed, count: owed.size, badTags: 0 });
+  }
+
+  /** @internal How many pages it was asked for in that epoch, and how many came. */
+  pagesIn(member: Member, epoch: number): [asked: number, heard: number] {
+    const ask = this.asks.get(member);
+    return ask?.epoch === epoch ? [ask.count, ask.count - ask.pages.size] : [0, 0];
   }
 
   isOwed(member: Member, epoch: number): boolean {
@@ -134,6 +158,18 @@ export class Reports {
     return true;
   }
 
+  private intervalOf({ settings }: Member): number {
+    return this.isClosingBooks ? 1 : settings.reportEveryEpochs;
+  }
+
+  private isInDoubt(member: Member): boolean {
+    if (isOldBoard(member)) return false;
+    const { presence, dossier } = member;
+    const owesSample = member.role === 'sensor' && this.asks.get(member)?.pages.has(FrameType.Sample);
+    const isSilent = dossier.evidence.silences >= (presence.unheardEpochs > UNHEARD_EPOCHS_TO_ASK ? 1 : 2);
+    return !presence.isConfirmed || isSilent || !!owesSample || mayBeBrowningOut(member);
+  }
+
   private zoneOf({ role, zone = 0 }: Member): Zone | undefined {
     return role === 'relay' ? undefined : this.plan.zones[zone];
   }
@@ -149,6 +185,7 @@ export class Reports {
 
   private takeHealth(member: Member, health: HealthFields, forwardedFrames: number): void {
     const { account, vitals } = member.dossier;
+    member.presence.mayHaveRebooted = false;
     const spent = bookHealth(account, health, isOldBoard(member) ? undefined : CALL_BYTES);
     const { epochs = 0, listenMs = 0, cpuMs = 0, syncFrames = 0, reportFrames = 0 } = spent ?? {};
     const frames =
