@@ -60,6 +60,7 @@ export class Rig {
     const tapped = {
       send: (frame) => radio.send(frame),
       isUp: () => radio.isUp(),
+      setBurstMs: (burstMs) => radio.setBurstMs(burstMs),
       listen: (listener) => radio.listen((this.listener = listener)),
     };
     this.station = this.network.startStation({

@@ -54,7 +54,8 @@ describe("a board's counters", () => {
       replaceWith: `(VETERAN_BIT - 1) | VETERAN_BIT;
         const counters = host.counters;
         counters.results = counters.agrees = counters.frames = counters.syncFrames = 0xffff;
-        counters.frameBytes = counters.listenMs = counters.cpuMs = 0xffffff - 20;`,
+        counters.frameBytes = counters.listenMs = counters.cpuMs = 0xffffff - 20;
+        chargedUc = spentUc(host);`,
     });
     const rig = new Rig({ deployment: smallDeployment({ reportEveryEpochs: 1 }), customise: nearlyFull });
     const sent = rig.record(rig.node('fusion-1').board.name);

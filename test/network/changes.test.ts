@@ -366,13 +366,13 @@ describe('on a site with relays', () => {
   });
 
   it.each([50_000, 100_000, 200_000])(
-    'a station whose clock is %i ms out finds its boards again',
+    'a station whose clock is %i ms out has its boards back within 12 epochs',
     (errorMs) => {
       const trial = running(chainSite(3).deployment, { links: chainSite(3).links, loss: 0.1 });
       trial.run(4);
       trial.restart(trial.deployment, trial.journal, errorMs);
-      const values = trial.values(58);
-      expect(nulls(values.slice(50))).toBeLessThanOrEqual(1);
+      const values = trial.values(20);
+      expect(nulls(values.slice(11))).toBeLessThanOrEqual(1);
     },
   );
 

@@ -54,7 +54,7 @@ function sensorAndStation() {
 }
 
 const without = (type) => (frame) => (frame[0] === type ? undefined : frame);
-const USUAL = { states: 'Asleep Preparing AwaitingCue Working Asleep', sent: 'Reading' };
+const USUAL = { states: 'Asleep Working Asleep', sent: 'Reading' };
 
 function joined() {
   const world = sensorAndStation();
@@ -77,21 +77,22 @@ describe("a node's life", () => {
     const world = joined();
     world.tamper = without(FrameType.Cue);
     expect(world.period()).toEqual({
-      states: 'Asleep Preparing AwaitingCue Working Calling Asleep',
+      states: 'Asleep Working Calling Asleep',
       sent: 'Reading Call',
     });
     world.tamper = (frame) => frame;
     expect(world.period()).toEqual(USUAL);
   });
 
-  it('stops working after three epochs without the station, calls once a period, and comes back', () => {
+  it('stops working after three epochs without the station, calls at least once a minute, and comes back', () => {
     const world = joined();
     world.tamper = () => undefined;
     const sent = Array.from({ length: 6 }, () => world.period().sent);
-    expect(sent).toEqual([...Array(3).fill('Reading Call'), ...Array(3).fill('Call')]);
-    expect([world.state(), world.host.sent.length, world.host.isListening()]).toEqual([State.Lost, 1, false]);
+    expect(sent.slice(0, 3)).toEqual(Array(3).fill('Reading Call'));
+    expect([...new Set(sent.slice(3))].sort()).toEqual(['', 'Call']);
+    expect(world.state()).toBe(State.Lost);
     world.tamper = (frame) => frame;
-    world.period();
+    world.host.timeline.runFor(3 * PERIOD_MS);
     expect(world.period().sent).toContain('Reading');
   });
 

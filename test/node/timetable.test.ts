@@ -7,11 +7,11 @@ import { KEYS_FILE } from '../../shared/settings.js';
 import { seededRandom, shuffled } from '../../station/common/random.js';
 import { allNodes, defaultDeployment } from '../../station/deployment/deployment.js';
 import { makePlan } from '../../station/plan/plan.js';
-import { timetableBytes } from '../../station/plan/timetables.js';
+import { sectionsOf, timetableBytes } from '../../station/plan/timetables.js';
 import { peerKeyOf } from '../../station/keys/derive.js';
 import { boardFiles } from '../../station/keys/provision.js';
 
-const READERS = Object.entries(timetable).filter(([name]) => name.startsWith('read'));
+const READERS = Object.entries(timetable).filter(([name]) => /^read.*Time/.test(name));
 
 describe('a section of a timetable', () => {
   it.each(READERS)('comes back from its bytes, and ends where they do (%s)', (_name, read) => {
@@ -28,7 +28,8 @@ describe('a section of a timetable', () => {
   });
 
   it.each([-1, 0.5, NaN])('refuses %d', (groupStepMs) => {
-    const write = () => timetable.writeSection(timetable.readSensorTimes, { groupStepMs, thresholds: [] });
+    const write = () =>
+      timetable.writeSection(timetable.readSensorTimes, { groupStepMs, thresholds: [], copies: 1 });
     expect(write).toThrow(/cannot hold/);
   });
 });
@@ -44,9 +45,15 @@ describe("a fusion node's pair keys", () => {
     const before = withSensors(flashed);
     const keyFile = boardFiles(before, masterKey, allNodes(before)[0], { code: '' }).get(KEYS_FILE);
     const plan = makePlan(withSensors(today), masterKey, new Map(), seededRandom(1));
-    const reader = { bytes: timetableBytes(plan, masterKey, plan.members[0], known), at: PAGE_BYTES };
+    const bytes = timetableBytes(
+      plan,
+      masterKey,
+      plan.members[0],
+      known,
+      sectionsOf(plan, plan.members[0], []),
+    );
+    const reader = { bytes: Uint8Array.from(bytes), at: PAGE_BYTES };
     timetable.readTimetable(reader);
-    timetable.readForwardingTimes(reader);
     const { keyRuns } = timetable.readSensingTimes(reader);
     timetable.readFusionTimes(reader);
     const fresh = reader.bytes.subarray(reader.at);
