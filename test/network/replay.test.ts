@@ -24,15 +24,6 @@ it.each([
     epochs: EPOCHS,
     links: parseLinks('links.csv', text),
   });
-    trial.correct,
-    replay.correct,
-    trial.batteryDays,
-    replay.batteryDays,
-    station
-      .map()
-      .links.map((l) => l.pdr)
-      .join(),
-  );
   expect(Math.abs(replay.correct - trial.correct)).toBeLessThanOrEqual(EPOCHS / 100);
   for (const [role, days] of Object.entries(trial.batteryDays))
     if (days) expect(Math.abs(replay.batteryDays[role] / days - 1), role).toBeLessThan(0.15);
