@@ -18,7 +18,7 @@ import {
   SHORT_TAG_BYTES,
 } from '../../shared/frames/types.js';
 import { SETTINGS_FORMAT } from '../../shared/settings.js';
-import { SILENCES_TO_BE_AWAY } from '../health/evidence.js';
+import { SILENCES_TO_BE_AWAY, noteOverdraft } from '../health/evidence.js';
 import { type Member, admitted, formatOf, noteFormat } from '../health/member.js';
 import { isSagging } from '../health/vitals.js';
 import { hostCipher } from '../keys/cipher.js';
@@ -48,6 +48,12 @@ const TIMETABLES_IN_AN_EPOCH = 2;
  */
 const HONEST_CALLS = { atFirst: 48, perEpoch: 4, most: 1000 };
 
+/** A board of a tree that has its pages and hears no more searches as a new one does: hard at first, then every 45 s. */
+const HONEST_CALLS_IN_TREES = { atFirst: 256, everyMs: 22_500 };
+
+/** Recordings hold one print for each time that a board was flashed with other peers. */
+const MOST_HONEST_PRINTS = 16;
+
 /** A board that is at work calls for pages only after a reboot, which on a worn cell each call may bring about. */
 const MAX_STALE_CALLS_IN_AN_EPOCH = 24;
 
@@ -66,6 +72,9 @@ interface Line {
   /** Of calls by a board that has this session's timetable, and of the others, which may be recordings of any age. */
   nonces: { forTime: Set<string>; forPages: Set<string> };
   honestCallsLeft: number;
+  keysPrints: Set<number>;
+  /** In this epoch. */
+  isOverdrawn: boolean;
   staleCallsInEpoch: number;
   /** It is not at work, and has called with a whole timetable. */
   isAdrift: boolean;
@@ -171,8 +180,11 @@ export class Calls {
     if (nonces.has(nonce.join())) return false;
     if (nonces.add(nonce.join()).size > MAX_NONCES_KEPT) nonces.delete(nonces.values().next().value!);
     line.isAdrift = !isAtWork(member) && (line.isAdrift || call.wantedPages === 0);
-    if (isForTime && line.honestCallsLeft > 0) line.honestCallsLeft--;
-    else if (isForTime) dossier.evidence.calls++;
+    if (line.keysPrints.size < MOST_HONEST_PRINTS) line.keysPrints.add(call.keysPrint);
+    if (!line.keysPrints.has(call.keysPrint) || (isForTime && line.honestCallsLeft < 1)) {
+      if (!line.isOverdrawn) noteOverdraft(dossier.evidence);
+      line.isOverdrawn = true;
+    } else if (isForTime) line.honestCallsLeft--;
     else if (
       isAtWork(member) &&
       !isSagging(dossier.vitals) &&
@@ -279,11 +291,13 @@ export class Calls {
   }
 
   private lineOf(member: Member, atMs: number): Line {
+    const isInTrees = !!homeOf(this.plan, member);
     const line = this.lines.get(member) ?? {
       nonces: { forTime: new Set(), forPages: new Set() },
-      honestCallsLeft: HONEST_CALLS.atFirst,
+      keysPrints: new Set(),
+      honestCallsLeft: (isInTrees ? HONEST_CALLS_IN_TREES : HONEST_CALLS).atFirst,
       epoch: this.calendar.nextBefore(0, -Infinity),
-      ...{ isAdrift: false, calledWhileBusy: false, pagedAtMs: -Infinity },
+      ...{ isAdrift: false, isOverdrawn: false, calledWhileBusy: false, pagedAtMs: -Infinity },
       ...{ staleCallsInEpoch: 0, answers: 0, answersInEpoch: 0, timetablesInEpoch: 0, busyEpochs: 0 },
     };
     this.lines.set(member, line);
@@ -291,11 +305,13 @@ export class Calls {
     if (line.epoch === epoch) return line;
     if (line.calledWhileBusy) line.busyEpochs++;
     line.calledWhileBusy = false;
-    const earned = (epoch - line.epoch) * HONEST_CALLS.perEpoch;
+    const searching = isInTrees ? this.plan.periodMs / HONEST_CALLS_IN_TREES.everyMs : 0;
+    const earned = (epoch - line.epoch) * Math.max(HONEST_CALLS.perEpoch, searching);
     const honestCallsLeft = Math.min(line.honestCallsLeft + earned, HONEST_CALLS.most);
     return Object.assign(line, {
       epoch,
       honestCallsLeft,
+      isOverdrawn: false,
       staleCallsInEpoch: 0,
       answersInEpoch: 0,
       timetablesInEpoch: 0,

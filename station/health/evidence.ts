@@ -24,6 +24,12 @@ export const SILENCES_TO_BE_AWAY = 3;
 const BAD_TAGS = { impersonatedFrom: 6, most: 24, fadePerEpoch: 0.95 };
 const FLOOD_FADE_PER_EPOCH = 0.5;
 
+/** Four epochs over its budget within about ten. The cap lets the flag clear within 30 epochs. */
+const OVERDRAFTS = { floodingFrom: 3, most: 12, fadePerEpoch: 0.95 };
+
+/** One stray cue is no neighbour. The sign outlasts the wrong tags that it explains. */
+const STRANGE_CUES = { neighbourFrom: 2, most: 24, fadePerEpoch: 0.95 };
+
 const WRONG_KEYS_FROM_CALLS = 3;
 const FLOODING_FROM_CALLS = 40;
 const FLOODED_FROM = 0.25;
@@ -47,9 +53,13 @@ export interface Evidence {
   badTags: number;
   /** Calls in its name with a wrong tag, since the last frame with a right one. */
   strangeCalls: number;
-  /** Its calls beyond what an honest board makes, and its abstentions for a flood. Both fade. */
+  /** Its sync requests, and its abstentions for a flood. Both fade. */
   calls: number;
   floods: number;
+  /** @internal Epochs in which it asked for more than any honest board does. */
+  overdrafts?: number;
+  /** @internal Cues, orders and rests with its network's ID that this station did not send. */
+  strangeCues?: number;
 }
 
 export function noEvidence(): Evidence {
@@ -77,6 +87,15 @@ export function noteAnswer(evidence: Evidence, wasHeard: boolean): void {
   evidence.linkQuality = (evidence.linkQuality ?? 1) * FADE + (wasHeard ? 1 - FADE : 0);
 }
 
+/** Once for each epoch in which the board went over its budget. */
+export function noteOverdraft(evidence: Evidence): void {
+  evidence.overdrafts = Math.min((evidence.overdrafts ?? 0) + 1, OVERDRAFTS.most);
+}
+
+export function noteStrangeCue(evidence: Evidence): void {
+  evidence.strangeCues = Math.min((evidence.strangeCues ?? 0) + 1, STRANGE_CUES.most);
+}
+
 export function noteEpochEnd(evidence: Evidence): void {
   for (const acts of [evidence.results, evidence.votes]) {
     acts.all *= FADE_PER_EPOCH;
@@ -85,6 +104,8 @@ export function noteEpochEnd(evidence: Evidence): void {
   evidence.badTags = Math.min(evidence.badTags, BAD_TAGS.most) * BAD_TAGS.fadePerEpoch;
   evidence.calls *= FLOOD_FADE_PER_EPOCH;
   evidence.floods *= FLOOD_FADE_PER_EPOCH;
+  evidence.overdrafts &&= evidence.overdrafts * OVERDRAFTS.fadePerEpoch;
+  evidence.strangeCues &&= evidence.strangeCues * STRANGE_CUES.fadePerEpoch;
 }
 
 /**
@@ -128,8 +149,12 @@ export function evidenceFlags(evidence: Evidence, wasEverHeard: boolean): Flag[]
   if (evidence.strangeCalls >= WRONG_KEYS_FROM_CALLS && (isGone || (!wasEverHeard && evidence.silences > 0)))
     flags.push('wrong-keys');
   else if (isGone || (evidence.linkQuality ?? 1) < HARD_TO_HEAR.belowQuality) flags.push('hard-to-hear');
-  if (evidence.badTags >= BAD_TAGS.impersonatedFrom) flags.push('impersonated');
-  if (evidence.calls >= FLOODING_FROM_CALLS) flags.push('flooding');
+  if (evidence.badTags >= BAD_TAGS.impersonatedFrom)
+    flags.push(
+      (evidence.strangeCues ?? 0) >= STRANGE_CUES.neighbourFrom ? 'shared-network-id' : 'impersonated',
+    );
+  if (evidence.calls >= FLOODING_FROM_CALLS || (evidence.overdrafts ?? 0) >= OVERDRAFTS.floodingFrom)
+    flags.push('flooding');
   if (evidence.floods >= FLOODED_FROM) flags.push('flooded');
   return flags;
 }
