@@ -70,7 +70,10 @@ export class Hellos {
     const isCurrent = hello.fingerprint === member.firstFormatFingerprint;
     dossier.needsReflash =
       !isCurrent && this.epochAt(atMs) - (this.lastOnTime.get(member) ?? -Infinity) > this.zone.epochStep;
-    const isFresh = hello.stamp === epochStamp(this.zone.session.id, this.epochAt(atMs));
+    // Until the zone has its times, it asks after the window has opened.
+    const isFresh = [0, this.zone.epochStep].some(
+      (ago) => hello.stamp === epochStamp(this.zone.session.id, this.epochAt(atMs) - ago),
+    );
     return isCurrent && noteFormat(member, 1, isFresh || !isAnyoneAtWork);
   }
 
