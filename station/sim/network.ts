@@ -64,6 +64,8 @@ export interface NetworkOptions
   compromisedRelays?: number;
   /** How many sensors of each zone send a false reading under their own keys. The seed picks them. */
   lyingSensors?: number;
+  /** @internal Only so many of the first zones have captured nodes and lying sensors. Default all. */
+  capturedZones?: number;
   /** On a site, sensors are numbered on from zone to zone. */
   world?: World;
   /** Which board the sensors are. Default `PUCKJS`. */
@@ -125,16 +127,17 @@ export class VirtualNetwork {
     this.timeline = this.air.timeline;
     const zones = zonesOf(deployment);
     const stream = (name: string, zone: number): string => (zone === 0 ? name : `${name}/${zone}`);
+    const isSpared = (zone: number): boolean => zone >= (options.capturedZones ?? Infinity);
     this.capturedByZone = zones.map((settings, zone) =>
       chooseCaptured(
         settings.fusion,
-        capturedIn(settings, options.compromised) ?? 0,
+        isSpared(zone) ? 0 : (capturedIn(settings, options.compromised) ?? 0),
         seed,
         stream('captured', zone),
       ),
     );
     this.liarsByZone = zones.map(({ sensors }, zone) =>
-      chooseCaptured(sensors, options.lyingSensors ?? 0, seed, stream('liars', zone)),
+      chooseCaptured(sensors, isSpared(zone) ? 0 : (options.lyingSensors ?? 0), seed, stream('liars', zone)),
     );
     this.capturedRelays = chooseCaptured(
       deployment.relays ?? [],

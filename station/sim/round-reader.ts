@@ -31,6 +31,12 @@ export interface HeardRound extends SlotTime {
   binding: number[];
 }
 
+export interface Listed {
+  address: number;
+  depth: number;
+  frames: number;
+}
+
 export function isHop(frame: Uint8Array): boolean {
   return frame[0] >= FrameType.Hop && frame[0] <= FrameType.HopGap;
 }
@@ -86,15 +92,17 @@ export class RoundReader {
   }
 }
 
-/** Those who are listed at or behind `address`, in the order of answering, with the frames that each may send. */
-export function listedBehind(
-  { message }: HeardRound,
-  address: number,
-): { address: number; frames: number }[] {
-  const list = Array.from({ length: message[Head.Count] }, (_, at) => {
-    const [listed, depthAndFrames] = message.subarray(Head.Bytes + 2 * at);
-    return { address: listed, depth: depthAndFrames >> 4, frames: depthAndFrames & 15 };
+/** In the order of answering, with the frames that each may send. */
+export function listOf({ message }: HeardRound): Listed[] {
+  return Array.from({ length: message[Head.Count] }, (_, at) => {
+    const [address, depthAndFrames] = message.subarray(Head.Bytes + 2 * at);
+    return { address, depth: depthAndFrames >> 4, frames: depthAndFrames & 15 };
   });
+}
+
+/** That board, and those behind it. */
+export function listedBehind(round: HeardRound, address: number): Listed[] {
+  const list = listOf(round);
   const own = list.findIndex((each) => each.address === address);
   const end = list.findIndex(({ depth }, at) => at > own && depth <= list[own]?.depth);
   return own < 0 ? [] : list.slice(own, end < 0 ? undefined : end);

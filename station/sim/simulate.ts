@@ -9,7 +9,9 @@ import type { Station } from '../epoch/station.js';
 import type { Usage } from '../lab/index.js';
 import type { Trace } from '../trace/trace.js';
 import { Campaign } from './attacks/campaign.js';
+import { ATTACKS } from './attacks/catalogue.js';
 import { type AttackOptions, type AttackSummary, checkAttack, withAttackDefaults } from './attacks/plan.js';
+import { remembering } from './attacks/restarts.js';
 import { capturedIn } from './rogues.js';
 import { type Headroom, leastHeadroom } from './headroom.js';
 import { livesSince } from './lives.js';
@@ -183,13 +185,19 @@ export async function simulate(given: SimulationOptions): Promise<Simulation> {
     };
     const sequel = journal && sequelTo(journal, deployment);
     const unixMs = (): number => VIRTUAL_START_UNIX_MS + (sequel?.elapsedMs ?? 0) + timeline.nowMs();
-    const station = network.startStation({ journal: sequel?.journal, unixMs, onEpoch });
+    const memory = attack && ATTACKS[attack].restartEpochs ? remembering(sequel?.journal) : sequel?.journal;
+    let station = network.startStation({ journal: memory, unixMs, onEpoch });
     epoch = station.calendar.nextBefore(0, timeline.nowMs());
     options.onStart?.(network, station);
 
     // Energy counts whole periods and leaves out joining. Each row is in place before any sensor can wake for it.
     let atStart: Map<VirtualNode, Usage> | undefined;
     do {
+      if (campaign?.wantsRestart()) {
+        const firstEpochInMs = station.calendar.startMs(epoch) - timeline.nowMs();
+        station.stop();
+        station = network.startStation({ journal: memory, unixMs, onEpoch, firstEpochInMs });
+      }
       if (rows) row = (await rows.next()).value as (number | null)[];
       if (!atStart) timeline.runUntil(station.calendar.startMs(epoch));
       atStart ??= new Map(network.nodes.map((node) => [node, node.board.usage()]));

@@ -1,59 +1,66 @@
 import { describe, expect, it } from 'vitest';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
-import { chargeMah, usageBetween } from '../../station/lab/index.js';
+import { chargeMah } from '../../station/lab/index.js';
 import { Campaign } from '../../station/sim/attacks/campaign.js';
+import { chainSite } from '../../station/sim/sites.js';
 import { Rig, editedBundle, isBackInService } from '../faults/rig.js';
 
-/** The first few use up what the nodes had saved, which they can do only once. */
-const EPOCHS = { settling: 5, measured: 9 };
+const WEEK_EPOCHS = (7 * 86_400) / defaultDeployment(3, 3).periodSeconds;
+const JOINING_EPOCHS = 12;
+const MOST_TIMES = 3;
 
-/** A fusion node's is mostly the processor's time for the flood, and the listening that a long vote needs. */
-const MOST_TIMES = { fusion: 12, sensor: 3 };
-
-/** Each honest node's charge in each role, over the measured epochs. */
-function chargesOf(rig) {
-  rig.run(EPOCHS.settling);
-  rig.runInto(0);
-  const before = new Map(rig.network.nodes.map((node) => [node, node.board.usage()]));
-  rig.run(EPOCHS.measured);
-  rig.runInto(0);
-  const charges = (role) =>
-    rig.network.honest(role).map((node) => chargeMah(usageBetween(before.get(node), node.board.usage())));
-  return { fusion: charges('fusion'), sensor: charges('sensor') };
+/** Each honest board's charge in an epoch, on average over the next ones. */
+function chargesOver(rig, epochs) {
+  const honest = rig.network.nodes.filter(({ isHonest }) => isHonest);
+  const spent = () => (rig.runInto(0), honest.map(({ board }) => chargeMah(board.usage())));
+  const before = spent();
+  rig.run(epochs);
+  return new Map(spent().map((mah, at) => [honest[at].ref.entry.name, (mah - before[at]) / epochs]));
 }
 
-/** The worst honest node under drain, as a multiple of its role's mean in a network that nobody attacks. */
-function drained(customise) {
-  const options = { deployment: defaultDeployment(11, 16), loss: 0.1 };
-  const usual = chargesOf(new Rig(options));
-  const rig = new Rig({ ...options, compromised: 5, customise });
+/** The most that a board spends in those epochs of drain, as a multiple of what it does when nobody attacks. */
+function drained(site, epochs, customise) {
+  const quiet = new Rig({ ...site, loss: 0.1 });
+  quiet.run(JOINING_EPOCHS);
+  const usual = chargesOver(quiet, 150);
+  const rig = new Rig({ ...site, loss: 0.1, compromised: 1, customise });
+  rig.run(JOINING_EPOCHS);
   const campaign = new Campaign(rig.network, 'drain');
-  const attacked = chargesOf(rig);
+  const times = Math.max(...[...chargesOver(rig, epochs)].map(([name, mah]) => mah / usual.get(name)));
   campaign.stop();
-  const times = (role) =>
-    Math.max(...attacked[role]) / (usual[role].reduce((sum, each) => sum + each) / usual[role].length);
-  return { rig, fusion: times('fusion'), sensor: times('sensor') };
+  return { rig, times };
 }
+
+const ROOM = { deployment: defaultDeployment(3, 3) };
 
 describe('drain', () => {
-  it('costs an honest node much, but no more than the manual says', () => {
-    const { rig, fusion, sensor } = drained();
-    expect(Math.min(fusion, sensor)).toBeGreaterThan(1.5);
-    expect(fusion).toBeLessThanOrEqual(MOST_TIMES.fusion);
-    expect(sensor).toBeLessThanOrEqual(MOST_TIMES.sensor);
-    // With loss, it is luck whether any one node hears all 16 sensors.
-    rig.network.air.loss = 0;
-    expect(isBackInService(rig.run(3))).toBe(true);
-  });
+  it.each([
+    ['in one hop', ROOM, 12],
+    ['behind a relay', chainSite(2, { sensors: 2 }), 48],
+  ])(
+    'takes at most 3 times the usual energy in a week %s',
+    (_where, site, epochsToRecover) => {
+      const { rig, times } = drained(site, WEEK_EPOCHS);
+      console.log(_where, times);
+      expect(times).toBeGreaterThan(1.5);
+      expect(times).toBeLessThanOrEqual(MOST_TIMES);
+      // With loss, it is luck whether any one node hears all sensors.
+      rig.network.air.loss = 0;
+      expect(isBackInService(rig.run(epochsToRecover))).toBe(true);
+    },
+    600_000,
+  );
 
-  it('costs more than that on a build with no bound on listening', async () => {
+  it('takes more than that on a build with no cap', async () => {
     const code = await editedBundle('fusion', {
-      file: 'shared/node/fusion.ts',
-      find: 'creditMs + times.allowanceMs',
-      replaceWith: 'creditMs + 1000 * times.allowanceMs',
+      file: 'shared/node/life.ts',
+      find: 'Math.max(nowMs, budget.earnedAtMs)',
+      replaceWith: 'nowMs',
     });
-    expect(drained(({ role }) => (role === 'fusion' ? { code } : undefined)).fusion).toBeGreaterThan(
-      MOST_TIMES.fusion,
+    const { times } = drained(ROOM, WEEK_EPOCHS / 7, ({ role }) =>
+      role === 'fusion' ? { code } : undefined,
     );
+    console.log(times);
+    expect(times).toBeGreaterThan(1.5 * MOST_TIMES);
   });
 });

@@ -113,7 +113,7 @@ describe('flags that users can believe', () => {
     const earlier = new Rig();
     const recorded = earlier.record(earlier.node('fusion-1').board.name);
     earlier.station.stop();
-    earlier.timeline.runUntil(12 * 3600_000);
+    earlier.timeline.runUntil(24 * 3600_000);
     const rig = new Rig({ loss: 0.2, seed: 2, masterKey: earlier.network.masterKey });
     const insider = new Insider(sceneOf(rig.network));
     const calls = recorded.filter(([type]) => type === FrameType.Call);

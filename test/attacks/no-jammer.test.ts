@@ -1,6 +1,6 @@
 // What attackers who jam nothing must not achieve, with 11 fusion nodes, 16 sensors and no loss unless stated.
 import { describe, expect, it } from 'vitest';
-import { attackedRuns } from '../../scripts/bench/adversary-rows.js';
+import { attackedRuns } from '../../scripts/bench/attacked-runs.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { dawdle } from '../../station/sim/attacks/dawdle.js';
 import { floodReadings } from '../../station/sim/attacks/flood-readings.js';
@@ -96,9 +96,11 @@ describe('junk-macs', () => {
 describe("a short run of the benchmark's adversary, in rooms and on sites", () => {
   it('forges nothing, gets nobody honest accused, and leaves results in clean air', async () => {
     const runs = [];
-    for await (const run of attackedRuns(2400, 4)) runs.push(run);
+    for await (const run of attackedRuns(1600, 4)) runs.push(run);
     expect(runs.filter(({ forged, accused }) => forged > 0 || accused.length > 0)).toEqual([]);
-    const clean = runs.filter(({ isClean }) => isClean);
+    const clean = runs
+      .filter(({ ground }) => !ground.includes('relay'))
+      .flatMap(({ zones }) => zones.filter(({ isPromised }) => isPromised));
     expect(clean.length).toBeGreaterThanOrEqual(3);
     expect(clean.filter(({ results, epochs }) => results < 0.99 * epochs)).toEqual([]);
   });

@@ -1,7 +1,6 @@
 // With T nodes captured and explicit votes, no attack gets a false result through, and service comes back.
 import { describe, expect, it } from 'vitest';
 import { ACCUSATIONS } from '../../station/health/member.js';
-import { ATTACK_NAMES } from '../../station/sim/attacks/catalogue.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { chainSite } from '../../station/sim/sites.js';
 import { smallDeployment } from '../faults/rig.js';
@@ -53,30 +52,38 @@ const SIGNS = {
   mixed: ({ run, count }) => [run.attack.framesSent, count('result', true)],
 };
 
-function expectPromiseKept(attack, outcome) {
+/** In a tree a wrong tag could be a forwarder's doing, and names nobody. */
+const SIGNS_IN_TREES = {
+  ...SIGNS,
+  impersonate: ({ run }) => [run.attack.framesSent, run.attack.framesJammed, run.noResult],
+};
+
+/** The rest aim at the station's plans and not at the vote, and have tests of their own. */
+const ON_THE_VOTE = Object.keys(SIGNS);
+
+function expectPromiseKept(signsOf, outcome) {
   const { run, honestFlags } = outcome;
-  expect(SIGNS[attack](outcome)).not.toContain(0);
+  expect(signsOf(outcome)).not.toContain(0);
   expect(run).toMatchObject({ forged: 0, outOfRange: 0, nonceReuses: 0 });
   expect(run.attack.recoveredIn).not.toBeNull();
   expect(honestFlags.filter((flag) => ACCUSATIONS.includes(flag))).toEqual([]);
 }
 
 describe.each(['variant', 'one-round', 'witness'])('the %s scheme', (scheme) => {
-  it.each(ATTACK_NAMES)('holds under %s', async (attack) => {
+  it.each(ON_THE_VOTE)('holds under %s', async (attack) => {
     const outcome = await attacked(attack, {
       deployment: smallDeployment({ scheme, reportEveryEpochs: 2 }),
       loss: 0.1,
     });
     expect(outcome.run.captured).toHaveLength(2);
-    expectPromiseKept(attack, outcome);
+    expectPromiseKept(SIGNS[attack], outcome);
   });
 });
 
 describe('a zone behind a relay', () => {
-  it.each(ATTACK_NAMES)('holds under %s', async (attack) => {
+  it.each(ON_THE_VOTE)('holds under %s', async (attack) => {
     const site = chainSite(2, { fusion: 5, sensors: 5, reportEveryEpochs: 2 });
-    // Boards that lost the time behind a relay wait for a search, and replay makes many lose it.
-    expectPromiseKept(attack, await attacked(attack, site, attack === 'replay' ? 40 : 6));
+    expectPromiseKept(SIGNS_IN_TREES[attack], await attacked(attack, site, 6));
   });
 });
 

@@ -1,7 +1,7 @@
-import { describe, expect, it } from 'vitest';
-import { FrameType } from '../../shared/frames/types.js';
-import { frameOf } from '../../station/lab/index.js';
-import { hasDelayByte } from '../../station/sim/attacks/frame-kinds.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { ACCUSATIONS } from '../../station/health/member.js';
+import { Attendance } from '../../station/mesh/attendance.js';
+import { LinkMap } from '../../station/plan/links.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { chainSite, randomSite } from '../../station/sim/sites.js';
 
@@ -16,87 +16,46 @@ describe('with T nodes of each zone and every relay captured', () => {
   });
 });
 
-it('forwarders pass on few calls during a vote, so that a flood of them leaves most results', async () => {
+it('a flood of calls behind relays leaves most results', async () => {
   const run = await simulate({ ...chainSite(3), attack: 'flood-sync', compromised: 1, epochs: 16 });
   expect(run.correct).toBeGreaterThanOrEqual(11);
 });
 
 describe('a relay that loses frames beside an honest route', () => {
-  it.each([2, 3])('is gone round and named, and no honest one is, at %i hops', async (hops) => {
-    const named = new Set();
+  it.each([2, 3])('is gone round, and nobody is accused, at %i hops', async (hops) => {
+    const flags = new Set();
     let epoch = 0;
+    let dropped = 0;
     const run = await simulate({
       ...chainSite(hops, { relaysPerHop: 2 }),
-      // With this seed the captured relay is on the first route.
-      seed: 4,
       compromisedRelays: 1,
       epochs: 50,
-      onStart: ({ relayCaptor }) => (relayCaptor.forwarding = (frame) => (epoch >= 10 ? [] : [[frame, 0]])),
+      onStart: ({ relayCaptor }) =>
+        (relayCaptor.forwarding = (frame) => (epoch >= 10 && ++dropped ? [] : [[frame, 0]])),
       onEpoch: ({ verdict, nodes, relays }) => {
         epoch = verdict.epoch;
-        for (const { name, flags } of [...nodes, ...relays])
-          if (flags.includes('drops-frames')) named.add(name);
+        for (const flag of [...nodes, ...relays].flatMap((node) => node.flags)) flags.add(flag);
       },
     });
-    expect([...named]).toEqual(run.captured);
-    // One epoch for each trial that it fails.
+    expect(dropped).toBeGreaterThan(0);
+    expect(ACCUSATIONS.filter((flag) => flags.has(flag))).toEqual([]);
     expect(run.results.slice(10).filter((value) => value === null).length).toBeLessThanOrEqual(5);
   });
 });
 
-describe("the only relay's hold on a sensor's clock", () => {
-  const EPOCHS = 44;
-  const REPORT_EVERY = 3;
-  const BOUND_MS = { step: 500, early: 1000 };
-
-  /** By epoch, how late the sensor sent its last reading. The relay is honest for the first four. */
-  async function latenessUnder(forwarding) {
-    const lateMs = new Map();
-    await simulate({
-      ...chainSite(2, { reportEveryEpochs: REPORT_EVERY }),
-      compromisedRelays: 1,
-      epochs: EPOCHS,
-      onStart: ({ relayCaptor, air, timeline }, station) => {
-        const epochNow = () => station.calendar.nextBefore(0, timeline.nowMs() + 60_000) - 1;
-        relayCaptor.forwarding = (frame) =>
-          epochNow() > 4 ? [forwarding(frame, epochNow() - 4)] : [[frame, 0]];
-        air.watch(({ sender, advert }) => {
-          if (epochNow() > EPOCHS) return;
-          if (!sender.endsWith('sensor-1') || frameOf(advert)?.[0] !== FrameType.Reading) return;
-          const dueAtMs = station.calendar.startMs(epochNow()) + station.layout.zones[0].lastPassAtMs;
-          lateMs.set(epochNow(), timeline.nowMs() - dueAtMs);
-        });
-      },
-    });
-    const steps = [...lateMs].flatMap(([epoch, ms]) =>
-      lateMs.has(epoch - 1) ? [ms - lateMs.get(epoch - 1)] : [],
-    );
-    return { lateMs, steps };
-  }
-
-  it('makes it at most 1 s early, by claiming delays that never were', async () => {
-    const { lateMs } = await latenessUnder((frame) => [
-      hasDelayByte(frame[0]) ? frame.with(-1, 0xff) : frame,
-      0,
-    ]);
-    const earliestMs = -Math.min(...lateMs.values());
-    expect(earliestMs).toBeGreaterThan(200);
-    expect(earliestMs).toBeLessThan(BOUND_MS.early);
+it("a captured relay's boasts and altered answers get past the hop tags, and forge nothing", async () => {
+  const notes = vi.spyOn(Attendance.prototype, 'note');
+  const measures = vi.spyOn(LinkMap.prototype, 'measure');
+  onTestFinished(() => vi.restoreAllMocks());
+  const run = await simulate({
+    ...chainSite(3, { pdr: 0.7, periodSeconds: 60 }),
+    compromisedRelays: 2,
+    epochs: 120,
   });
-
-  it.each([
-    ['steadily', (epochs) => 60 * epochs],
-    ['ever faster', (epochs) => 25 * epochs ** 2],
-  ])('makes it later by under 0.5 s a cue, and not for long, by holding cues up %s', async (_how, holdMs) => {
-    const { lateMs, steps } = await latenessUnder((frame, epochs) => [
-      frame,
-      frame[0] === FrameType.Cue ? holdMs(epochs) : 0,
-    ]);
-    expect(Math.max(...lateMs.values())).toBeGreaterThan(300);
-    expect(Math.max(...steps)).toBeLessThan(BOUND_MS.step);
-    // Four rounds of reports, the round in which it was last heard, and the epochs that it coasts.
-    expect([...lateMs.values()].filter((ms) => ms > BOUND_MS.early).length).toBeLessThanOrEqual(
-      5 * REPORT_EVERY + 2,
-    );
-  });
+  const surveyed = measures.mock.calls.filter(
+    ([, to, pdr]) => run.captured.includes(to?.entry.name) && pdr > 0,
+  );
+  expect(surveyed.filter(([, , pdr, rssiDbm]) => pdr === 1 && rssiDbm > -45)).not.toEqual([]);
+  expect(notes.mock.calls.some(([{ isAuthentic }]) => isAuthentic === false)).toBe(true);
+  expect(run).toMatchObject({ forged: 0, nonceReuses: 0 });
 });

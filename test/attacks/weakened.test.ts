@@ -4,7 +4,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { OneRound } from '../../shared/schemes/one-round.js';
 import { VariantRound } from '../../shared/schemes/variant-round.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
-import { FrontDesk } from '../../station/epoch/dispatch.js';
+import { Dispatch } from '../../station/epoch/dispatch.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { editedBundle, smallDeployment } from '../faults/rig.js';
 
@@ -171,7 +171,7 @@ describe('an attack succeeds', () => {
     const latencyMs = async () =>
       (await attacked('flood-sync', {}, { compromised: 1, epochs: 12 })).latencyMs.p50;
     const usualMs = await latencyMs();
-    vi.spyOn(FrontDesk.prototype, 'hasTime').mockReturnValue(true);
+    vi.spyOn(Dispatch.prototype, 'hasTime').mockReturnValue(true);
     expect(await latencyMs()).toBeGreaterThan(2 * usualMs);
   });
 });

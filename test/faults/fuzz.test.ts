@@ -2,14 +2,20 @@ import { describe, expect, it } from 'vitest';
 import { MAX_FRAME_BYTES } from '../../shared/advert.js';
 import { decodeFrame } from '../../shared/frames/decode-frame.js';
 import { FrameType } from '../../shared/frames/types.js';
+import { COPY_AT, Head, PAYLOAD_AT, PAYLOAD_BYTES } from '../../shared/mesh/slots.js';
 import { seededRandom } from '../../station/common/random.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { sceneOf } from '../../station/sim/attacks/scene.js';
 import { Insider } from '../../station/sim/attacks/insider.js';
+import { TreeKeys } from '../../station/sim/attacks/tree-keys.js';
+import { copyPrintOf, isHop } from '../../station/sim/round-reader.js';
+import { chainSite } from '../../station/sim/sites.js';
 import { NO_HARM, Rig, isBackInService, smallDeployment } from './rig.js';
 
 const MILLION = 1_000_000;
-const TYPE_COUNT = FrameType.Probe - FrameType.Hello + 1;
+const TYPES = Object.values(FrameType).filter((type) => typeof type === 'number');
+
+const roomWith = (scheme) => ({ deployment: smallDeployment({ scheme }) });
 
 /** One in four is random behind a plausible header. The rest are recent true frames, flipped, cut or spliced. */
 function fuzzerOf(seeds) {
@@ -19,7 +25,7 @@ function fuzzerOf(seeds) {
   const mutations = [
     (frame) => (frame[below(frame.length)] ^= 1 << below(8)),
     (frame) => (frame[below(frame.length)] = [0, 0x7f, 0x80, 0xff][below(4)]),
-    (frame) => (frame[0] = FrameType.Hello + below(TYPE_COUNT)),
+    (frame) => (frame[0] = TYPES[below(TYPES.length)]),
     (frame) => (frame[2] = recent()[2]),
     (frame) => (frame.length = below(frame.length)),
     (frame) => frame.push(...recent().subarray(below(MAX_FRAME_BYTES))),
@@ -28,7 +34,7 @@ function fuzzerOf(seeds) {
     const frame = [];
     if (below(4) === 0) {
       for (let left = below(MAX_FRAME_BYTES + 1); left > 0; left--) frame.push(below(256));
-      if (below(8) > 0) frame.splice(0, 2, FrameType.Hello + below(TYPE_COUNT), 1);
+      if (below(8) > 0) frame.splice(0, 2, TYPES[below(TYPES.length)], 1);
     } else {
       frame.push(...recent());
       for (let left = 1 + below(2); left > 0; left--) mutations[below(mutations.length)](frame);
@@ -39,8 +45,8 @@ function fuzzerOf(seeds) {
 
 describe('a million random and mutated frames', () => {
   it('never make the decoder throw or read past the end', () => {
-    const seeds = ['variant', 'witness'].flatMap((scheme) => {
-      const rig = new Rig({ deployment: smallDeployment({ scheme }), compromised: 2, loss: 0.2 });
+    const seeds = [roomWith('variant'), roomWith('witness'), chainSite(2)].flatMap((site) => {
+      const rig = new Rig({ ...site, compromised: 'threshold', loss: 0.2 });
       const frames = rig.record();
       rig.run(6);
       return frames;
@@ -57,12 +63,13 @@ describe('a million random and mutated frames', () => {
       if (!isSound || frame.bodyBytes > bytes.length) malformed.push(bytes);
     }
     expect(malformed).toEqual([]);
-    expect(types.size).toBe(TYPE_COUNT);
+    expect(types.size).toBe(TYPES.length);
   });
 
-  it('never crash or mislead the station, during calls or votes of any scheme', () => {
-    for (const scheme of ['variant', 'one-round', 'witness']) {
-      const rig = new Rig({ deployment: smallDeployment({ scheme }), compromised: 2, pf: 1 });
+  it('never crash or mislead the station, during calls, rounds or votes of any scheme', () => {
+    const sites = [...['variant', 'one-round', 'witness'].map(roomWith), chainSite(2)];
+    for (const site of sites) {
+      const rig = new Rig({ ...site, compromised: 'threshold', pf: 1 });
       const { timeline, air } = rig.network;
       const next = fuzzerOf(rig.record());
       rig.run(1);
@@ -70,11 +77,11 @@ describe('a million random and mutated frames', () => {
       // Some frames set off a drizzle, and others a burst that uses up the station's patience.
       const stop = air.watch(() =>
         timeline.after(0, () => {
-          for (let left = count % 7 ? 20 : 1000; left > 0 && count < MILLION / 3; left--, count++)
+          for (let left = count % 7 ? 20 : 1000; left > 0 && count < MILLION / sites.length; left--, count++)
             rig.tell(next());
         }),
       );
-      while (count < MILLION / 3) rig.run(1);
+      while (count < MILLION / sites.length) rig.run(1);
       stop();
       expect(isBackInService(rig.run(3))).toBe(true);
       expect(rig.harm()).toEqual(NO_HARM);
@@ -131,4 +138,33 @@ describe('a million random and mutated frames', () => {
     }
     expect(Math.min(...Object.values(heard))).toBeGreaterThan(20_000);
   });
+});
+
+// A captured parent can put a right hop tag on anything, so that tag must not be what keeps a board from crashing.
+it('mutated messages and answers under a right hop tag never crash or mislead a board or the station', () => {
+  const rig = new Rig({ ...chainSite(3, { periodSeconds: 60 }), compromisedRelays: 2 });
+  const { relayCaptor, nodes } = rig.network;
+  const keys = new TreeKeys(rig.network);
+  const random = seededRandom(1, 'hops');
+  const below = (limit) => Math.floor(random() * limit);
+  const last = new Map(nodes.map((node) => [node, {}]));
+  let isFuzzing = false;
+  let mutated = 0;
+  relayCaptor.forwarding = (frame, relay) => {
+    const sending = last.get(relay);
+    if (sending.print !== copyPrintOf(frame)) {
+      const signer = isFuzzing && isHop(frame) && below(4) === 0 && keys.learn(relay, frame);
+      const at = PAYLOAD_AT + below(below(2) ? Head.Bytes + 2 : PAYLOAD_BYTES);
+      const byte = [0, 0xff, below(256)][below(3)];
+      sending.print = copyPrintOf(frame);
+      sending.mutant = signer && signer.sign(frame.with(0, FrameType.Hop + below(2)).with(at, byte));
+      if (signer) mutated++;
+    }
+    return [[sending.mutant ? sending.mutant.with(COPY_AT, frame[COPY_AT]) : frame, 0]];
+  };
+  expect(isBackInService(rig.run(8))).toBe(true);
+  isFuzzing = true;
+  rig.run(150);
+  expect(mutated).toBeGreaterThan(300);
+  expect(rig.harm()).toEqual(NO_HARM);
 });

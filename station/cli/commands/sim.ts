@@ -167,7 +167,7 @@ export function register(program: Command): void {
     .addOption(
       new Option(
         '--attack <name>',
-        'captures T fusion nodes of each zone unless --compromised is given',
+        'most capture T fusion nodes of each zone unless --compromised is given',
       ).choices(ATTACK_NAMES),
     )
     .option(

@@ -1,6 +1,7 @@
 // Sets one attack on every zone of a virtual network, and ends it.
 import { CODE_FILE } from '../../../shared/settings.js';
 import { readBundle } from '../../common/assets.js';
+import { type Random, seededRandom } from '../../common/random.js';
 import { zonesOf } from '../../deployment/deployment.js';
 import type { NodeStatus } from '../../epoch/outcome.js';
 import type { Judgement, VirtualNetwork } from '../network.js';
@@ -22,6 +23,8 @@ export class Campaign {
   /** One for each zone. */
   private readonly fronts: Front[];
   private state: 'attacking' | 'ending' | 'over' = 'attacking';
+  private readonly random: Random;
+  private epochsToRestart: number | undefined;
 
   constructor(
     private readonly network: VirtualNetwork,
@@ -29,6 +32,8 @@ export class Campaign {
     private readonly epochs: number = Infinity,
   ) {
     const attack = ATTACKS[name];
+    attack.prepare?.(network);
+    this.random = seededRandom(network.air.seed, 'restarts');
     const recordings = attack.hasRecordings ? earlierRecordings(network) : [];
     this.fronts = zonesOf(network.deployment).map((_, zone) => {
       const insider = new Insider(sceneOf(network, recordings, zone));
@@ -48,6 +53,15 @@ export class Campaign {
       // The attacker still gets its turn at the other zones, and at the rests.
       front.insider.at(this.fronts.at(-1)!.insider.layout.activeMs, () => this.end());
     }
+  }
+
+  /** Call it once between two epochs. */
+  wantsRestart(): boolean {
+    const { restartEpochs } = ATTACKS[this.name];
+    if (!restartEpochs || this.state !== 'attacking') return false;
+    const [least, most] = restartEpochs;
+    this.epochsToRestart ||= least + Math.floor(this.random() * (most - least));
+    return --this.epochsToRestart === 0;
   }
 
   /** The attacker's radio falls silent. */

@@ -13,12 +13,10 @@ import {
 } from '../../../shared/mesh/slots.js';
 import { addressOf } from '../../health/member.js';
 import { hostCipher } from '../../keys/cipher.js';
-import { hopTagOf } from '../../mesh/session.js';
-import { treeKeyFor } from '../../plan/timetables.js';
-import type { VirtualNetwork } from '../network.js';
-import { type HeardRound, listedBehind, planOf, slotTimeOf } from '../round-reader.js';
+import { type HeardRound, listedBehind } from '../round-reader.js';
 import type { VirtualNode } from '../virtual-node.js';
-import { keyFileOf } from './scene.js';
+import { type Target, keyFileOf } from './target.js';
+import { TreeKeys } from './tree-keys.js';
 
 /** In a survey's answer, after its length and the survey's ID: the first board's copies and signal. */
 const FIRST_LINK_AT = 4;
@@ -33,20 +31,20 @@ export interface SentHop {
 
 export class CapturedForwarder {
   private readonly address: number;
-  /** By session and tree: its own, and then those of the parents that it has had. */
-  private readonly keys = new Map<string, Uint8Array[]>();
+  private readonly keys: TreeKeys;
   private answering: { round?: HeardRound; done: number; own: number[] } = { done: 0, own: [] };
 
   constructor(
-    private readonly network: VirtualNetwork,
+    target: Target,
     private readonly node: VirtualNode,
   ) {
     this.address = addressOf(node.ref);
+    this.keys = new TreeKeys(target);
   }
 
   /** Once for each hop frame that the board sends. Undefined just after a change of plan. */
   read(frame: Uint8Array, round: HeardRound | undefined): SentHop | undefined {
-    const signer = round && this.signerOf(frame);
+    const signer = round && this.keys.learn(this.node, frame);
     if (!signer) return undefined;
     if (signer.isOwnKey) return { kind: 'message', sign: signer.sign };
     if (this.answering.round !== round) this.answering = { round, done: 0, own: [] };
@@ -72,34 +70,5 @@ export class CapturedForwarder {
       ...own.slice(-PAYLOAD_BYTES),
       ...frame.subarray(HOP_TAG_AT),
     );
-  }
-
-  /** A key is taken only if the board has just signed with it, so it is one that the board holds. */
-  private signerOf(frame: Uint8Array): { isOwnKey: boolean; sign: SentHop['sign'] } | undefined {
-    const { station, timeline, masterKey } = this.network;
-    const plan = planOf(station!);
-    const { epoch, beat, tree, slot } = slotTimeOf(station!, frame, timeline.nowMs());
-    const member = plan.members.find(({ entry }) => entry.name === this.node.ref.entry.name);
-    if (!member || tree < 0) return undefined;
-    const id = `${plan.relays.session.id}/${tree}`;
-    const held = this.keys.get(id) ?? [treeKeyFor(plan, masterKey, member, tree)];
-    this.keys.set(id, held);
-    const tag = frame.subarray(HOP_TAG_AT).join();
-    const slotUnder = (key: Uint8Array): number | undefined =>
-      [slot, slot - 1, slot + 1].find((each) => hopTagOf(frame, key, epoch, beat, each).join() === tag);
-    const fits = (key: Uint8Array): boolean => slotUnder(key) !== undefined;
-    const key =
-      held.find(fits) ??
-      [null, ...plan.members.filter(({ role }) => role !== 'sensor')]
-        .map((parent) => treeKeyFor(plan, masterKey, parent, tree))
-        .find(fits);
-    if (!key) return undefined;
-    if (!held.includes(key)) held.push(key);
-    const inSlot = slotUnder(key)!;
-    return {
-      isOwnKey: key === held[0],
-      sign: (other) =>
-        Uint8Array.of(...other.subarray(0, HOP_TAG_AT), ...hopTagOf(other, key, epoch, beat, inSlot)),
-    };
   }
 }

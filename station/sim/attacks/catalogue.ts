@@ -1,8 +1,10 @@
-// In every attack the captured boards run the rogue bundle. Most add an attacker with a radio of its own.
+// In every attack the captured fusion nodes run the rogue bundle. Most add an attacker with a radio of its own.
 import { Claims } from '../../../shared/settings.js';
 import { dawdle } from './dawdle.js';
 import { drain } from './drain.js';
 import { equivocate } from './equivocate.js';
+import { delayedCalls, helloAndCall, newPrints, oldHello } from './false-hints.js';
+import { falseProbes } from './false-probes.js';
 import { floodReadings } from './flood-readings.js';
 import { floodSync } from './flood-sync.js';
 import { impersonate } from './impersonate.js';
@@ -11,9 +13,13 @@ import { jam } from './jam.js';
 import { junkMacs } from './junk-macs.js';
 import { mixed } from './mixed.js';
 import { mute } from './mute.js';
+import { recordedCalls } from './recorded-calls.js';
 import { replay } from './replay.js';
+import { flashBeforeSensors, shortWelcome } from './short-welcome.js';
 import { spoofSensor } from './spoof-sensor.js';
 import { spoofStation } from './spoof-station.js';
+import type { Target } from './target.js';
+import { trickle } from './trickle.js';
 import { lowerHonestResults } from './two-faced-sensor.js';
 
 export interface Attack {
@@ -26,8 +32,17 @@ export interface Attack {
   claims?: Claims;
   /** It has a sensor's help, unless the experiment sets the number of liars. */
   hasSensor?: boolean;
+  /** It captures no fusion node, unless the experiment does. */
+  sparesFusion?: boolean;
+  /** The least and the most epochs between restarts of the station. */
+  restartEpochs?: [number, number];
+  /** What must be so of the boards beforehand. */
+  prepare?(target: Target): void;
   mount?(insider: Insider): void;
 }
+
+const BY_AN_OUTSIDER = { pf: 0, sparesFusion: true };
+const BY_A_SENSOR = { ...BY_AN_OUTSIDER, hasSensor: true };
 
 const CATALOGUE = {
   forge: { pf: 1, isOnlyPf: true },
@@ -46,7 +61,15 @@ const CATALOGUE = {
   frame: { pf: 1, claims: Claims.EdgeInDisguise, hasSensor: true, mount: lowerHonestResults(1 / 3) },
   'flood-sync': { pf: 0, mount: floodSync },
   'junk-macs': { pf: 0, mount: junkMacs },
-  mixed: { pf: 0, hasSensor: true, mount: mixed },
+  mixed: { pf: 0, hasSensor: true, hasRecordings: true, restartEpochs: [150, 600], mount: mixed },
+  'old-hello': { ...BY_A_SENSOR, mount: oldHello },
+  'hello-and-call': { ...BY_A_SENSOR, mount: helloAndCall },
+  'delayed-calls': { ...BY_A_SENSOR, mount: delayedCalls },
+  'new-prints': { ...BY_A_SENSOR, mount: newPrints },
+  'recorded-calls': { ...BY_AN_OUTSIDER, hasRecordings: true, mount: recordedCalls },
+  'false-probes': { ...BY_AN_OUTSIDER, mount: falseProbes },
+  trickle: { ...BY_AN_OUTSIDER, hasRecordings: true, mount: trickle },
+  'short-welcome': { pf: 1, prepare: flashBeforeSensors, mount: shortWelcome },
 } satisfies Record<string, Attack>;
 
 export type AttackName = keyof typeof CATALOGUE;

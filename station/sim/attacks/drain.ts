@@ -1,12 +1,13 @@
 // Keeps honest radios on and their processors busy, yet lets the nodes stay joined: a lost node sleeps.
 import { encodeOrder, mapOfNodes } from '../../../shared/frames/encode.js';
 import { FrameType, SHORT_TAG_BYTES } from '../../../shared/frames/types.js';
+import { COPIES, COPY_AT, HOP_TAG_AT, PARTS_PER_STEP } from '../../../shared/mesh/slots.js';
 import { TAGS_PER_FRAME } from '../../../shared/schedule.js';
 import { drawBytes } from '../../common/random.js';
-import { EVENT_MS } from './adversary.js';
+import { isHop } from '../round-reader.js';
 import { dawdle } from './dawdle.js';
 import { junkReading } from './flood-readings.js';
-import { isReport } from './frame-kinds.js';
+import { EVENT_MS, isReport } from './frame-kinds.js';
 import type { Insider } from './insider.js';
 
 /** A node that has had neither a cue nor a welcome for three epochs gives the station up. */
@@ -15,6 +16,7 @@ const CUED_EVERY_EPOCHS = 3;
 /** Wrong tags cost a board the most, but it stops listening after a few dozen. */
 const FALSE_ORDERS_PER_EPOCH = 60;
 const FALSE_CUES = 7;
+const FALSE_HOPS = 3;
 
 /** The share of a pass's frames that have to be checked. With more, a node would stop checking. */
 const JUNK_READING_SHARE = 0.5;
@@ -33,8 +35,27 @@ function starve(insider: Insider): void {
     if (isReport(type)) frame.jam('station');
     if (type !== FrameType.Call || fields.wantedPages !== 0) return;
     frame.jam('station');
-    // A board that hears its own call passed on waits much longer.
-    insider.after(20, () => insider.send(bytes, ['honest']));
+  });
+}
+
+/** Enough to make the station ask again, move boards and invite them. */
+const SPOILT_HOP_SHARE = 0.15;
+
+/** Each hop's receiver checks false frames, and gets the true one at the end of its slot or not at all. */
+function drawOut(insider: Insider): void {
+  insider.onFrame(({ bytes, from, jam }) => {
+    if (!isHop(bytes)) return;
+    const { stepMs } = insider.scene.times().layout.trees;
+    jam();
+    for (let count = 0; count < FALSE_HOPS; count++)
+      insider.after(count * stepMs, () =>
+        insider.send(insider.withGuessedTag(bytes, bytes.length - HOP_TAG_AT)),
+      );
+    if (from !== 'station' && insider.random() < SPOILT_HOP_SHARE) return;
+    for (const copy of [COPIES - 3, COPIES - 2])
+      insider.after(copy * stepMs, () =>
+        insider.send(bytes.with(COPY_AT, bytes[COPY_AT] + copy * PARTS_PER_STEP)),
+      );
   });
 }
 
@@ -66,7 +87,7 @@ function flood(insider: Insider): void {
 
   const sendNext = (): void => {
     const intoEpochMs = insider.intoEpochMs();
-    if (intoEpochMs > layout.votingEndMs) return;
+    if (intoEpochMs > (insider.isInTrees ? layout.turnsEndMs[0] : layout.votingEndMs)) return;
     insider.send(frameAt(intoEpochMs), ['honest', 'relay']);
     insider.after(EVENT_MS, sendNext);
   };
@@ -75,6 +96,7 @@ function flood(insider: Insider): void {
 
 export function drain(insider: Insider): void {
   starve(insider);
+  drawOut(insider);
   dawdle(insider);
   insider.onFrame((frame) => frame.type === FrameType.Rest && frame.jam('honest', 'relay'));
   insider.onEpoch(() => flood(insider));

@@ -1,5 +1,8 @@
 import { FrameType } from '../../../shared/frames/types.js';
 
+/** From the start of an advertising event until the air is free again. */
+export const EVENT_MS = 1.6;
+
 export function isOrder(type: FrameType): boolean {
   return type >= FrameType.Request && type <= FrameType.Relay;
 }
@@ -10,14 +13,10 @@ export function isReply(type: FrameType): boolean {
 }
 
 export function isReport(type: FrameType): boolean {
-  return [FrameType.Tally, FrameType.Health, FrameType.Sample, FrameType.Links].includes(type);
-}
-
-export function isCue(type: FrameType): boolean {
-  return type === FrameType.Cue || type === FrameType.RelayCue;
+  return [FrameType.Tally, FrameType.Health, FrameType.Sample].includes(type);
 }
 
 /** Its last byte says how long it was held up, and has no tag. */
 export function hasDelayByte(type: FrameType): boolean {
-  return type === FrameType.Call || isCue(type);
+  return type === FrameType.Call || type === FrameType.Cue;
 }

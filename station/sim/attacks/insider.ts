@@ -18,10 +18,12 @@ import {
   SHORT_TAG_BYTES,
 } from '../../../shared/frames/types.js';
 import { fuse } from '../../../shared/fusion-rules.js';
+import { Head, RoundNews } from '../../../shared/mesh/slots.js';
 import { MEMBERS_PER_CUE, type ZoneLayout } from '../../layout/zone-times.js';
 import { drawBytes } from '../../common/random.js';
 import { hostCipher } from '../../keys/cipher.js';
 import { forgeryStepOf } from '../../deployment/steps.js';
+import { type HeardRound, listOf } from '../round-reader.js';
 import { Adversary, type Overheard } from './adversary.js';
 import { isOrder } from './frame-kinds.js';
 import type { Scene } from './scene.js';
@@ -51,6 +53,8 @@ export class Insider extends Adversary {
   /** Zeros until a captured node has been sent it. */
   groupKey: Uint8Array = new Uint8Array(KEY_BYTES);
   private epoch: number | undefined;
+  /** In the last welcome, which the pages that follow are bound to. */
+  private pageCount = 0;
   /** Those whose cue gave them a turn. */
   private readonly speakers = new Set<number>();
   private readonly readings = new Map<number, number>();
@@ -60,10 +64,15 @@ export class Insider extends Adversary {
   constructor(scene: Scene) {
     super(scene);
     this.onFrame((frame) => this.learn(frame));
+    this.onRound((round) => this.learnRound(round));
   }
 
   get layout(): ZoneLayout {
     return this.scene.times().layout.zones[this.scene.zone];
+  }
+
+  get isInTrees(): boolean {
+    return this.layout.shape.way === 'trees';
   }
 
   /** At the zone's first cue. */
@@ -151,11 +160,14 @@ export class Insider extends Adversary {
 
   private learn(frame: Overheard): void {
     const { type, bytes, fields } = frame;
-    if (type === FrameType.Welcome) this.session = fields.session!;
-    else if (type === FrameType.Page && fields.page === 0) this.learnGroupKey(frame);
+    if (type === FrameType.Welcome) {
+      this.session = fields.session!;
+      this.pageCount = fields.pageCount!;
+    } else if (type === FrameType.Page && fields.page === 0) this.learnGroupKey(frame);
     else if (type === FrameType.Cue) this.learnCue(frame);
     else if (type === FrameType.Reading) this.readings.set(fields.sensor!, fields.value!);
-    else if (type === FrameType.Result)
+    // A tree carries the result of a turn a second time.
+    else if (type === FrameType.Result && !(frame.isCarried && this.question?.attempt === -1))
       this.learnResult(bytes[2], bytes.subarray(HEADER_BYTES, frame.bodyBytes));
     else if (isOrder(type) && type !== FrameType.Release) {
       const [nodes, wanted] = [fields.addressees!, fields.wanted ?? 0].map(nodesOfMap);
@@ -170,9 +182,19 @@ export class Insider extends Adversary {
     );
     const file = owner && loot.fusion.get(owner.address!);
     if (!file) return;
-    const binding = epochBinding(this.session, keysPrintIn(file));
+    const binding = [...epochBinding(this.session, keysPrintIn(file)), this.pageCount];
     const wrapped = bytes.subarray(NAMED_BYTES + 1);
     this.groupKey = wrapBlock(hostCipher, wrappingKeyIn(file), FrameType.Page, 0, binding, wrapped);
+  }
+
+  /** The first round of the zone's first tree is its cue. */
+  private learnRound(round: HeardRound): void {
+    if (!this.isInTrees || round.beat > 0 || round.tree % 2 === 1 || this.epoch === this.epochNow()) return;
+    const { id, groupKey } = this.scene.sessionInTrees();
+    this.session = id;
+    this.groupKey = groupKey ?? this.groupKey;
+    this.beginEpoch(0, round.message[Head.News] & RoundNews.Sender);
+    for (const { address, frames } of listOf(round)) if (frames > 0) this.speakers.add(address);
   }
 
   private learnCue({ bytes, fields }: Overheard): void {

@@ -6,7 +6,7 @@ import type { NetworkOptions } from '../network.js';
 import { ATTACKS, ATTACK_NAMES, type AttackName } from './catalogue.js';
 
 export interface AttackOptions extends NetworkOptions {
-  /** Unless they are given, it captures T fusion nodes of each zone and sets Pf. */
+  /** Unless they are given, it sets Pf, and most capture T fusion nodes of each zone. */
   attack?: AttackName;
   /** How many epochs the attack lasts. Then the captured boards get the honest bundle back. */
   attackEpochs?: number;
@@ -26,11 +26,11 @@ export interface AttackSummary {
 
 export function withAttackDefaults<Options extends AttackOptions>(options: Options): Options {
   if (!options.attack) return options;
-  const { pf, claims, hasSensor } = ATTACKS[options.attack];
+  const { pf, claims, hasSensor, sparesFusion } = ATTACKS[options.attack];
   const isOutvoted = zonesOf(options.deployment).every((zone) => zone.sensors.length > 2);
   return {
     ...options,
-    compromised: options.compromised ?? 'threshold',
+    compromised: options.compromised ?? (sparesFusion ? 0 : 'threshold'),
     lyingSensors: options.lyingSensors ?? (hasSensor && isOutvoted ? 1 : 0),
     pf: options.pf ?? pf,
     claims,
@@ -74,7 +74,7 @@ export function checkAttack(options: AttackOptions, epochs: number): string[] {
     throw new InputError(`the ${attack} attack means Pf = ${ATTACKS[attack].pf}: leave out one of the two`);
   if (attackEpochs !== undefined && !(attackEpochs >= 1 && attackEpochs <= epochs))
     throw new InputError(`an attack of ${attackEpochs} epochs does not fit the run: use 1 to ${epochs}`);
-  if (compromised === undefined) {
+  if (compromised === undefined && !ATTACKS[attack].sparesFusion) {
     const nodes = deployment.zones
       ? 'T fusion nodes of each zone'
       : `T = ${deployment.threshold} of the ${deployment.fusion.length} fusion nodes`;

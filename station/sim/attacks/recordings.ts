@@ -7,6 +7,9 @@ import { dailyWave, misreading } from '../world.js';
 
 const RECORDED_EPOCHS = 2;
 
+/** Each board calls several times meanwhile. */
+const WITHOUT_STATION_MS = 15_000;
+
 function record(options: NetworkOptions & { seed: number }): Uint8Array[] {
   const { deployment, seed } = options;
   const zones = zonesOf(deployment);
@@ -21,11 +24,12 @@ function record(options: NetworkOptions & { seed: number }): Uint8Array[] {
   });
   try {
     const frames: Uint8Array[] = [];
-    const station = network.startStation();
     network.air.watch(({ advert }) => {
       const frame = frameOf(advert);
       if (frame && decodeFrame(frame)) frames.push(frame);
     });
+    network.timeline.runUntil(WITHOUT_STATION_MS);
+    const station = network.startStation();
     for (let epoch = 0; epoch < RECORDED_EPOCHS; epoch++)
       network.timeline.runUntil(station.nextVerdictByMs() + 1);
     return frames;

@@ -3,16 +3,16 @@
 // epochs, and then draws another.
 import { advertFor } from '../../../shared/advert.js';
 import { FrameType } from '../../../shared/frames/types.js';
-import { COPY_AT, Head, PAYLOAD_AT, PAYLOAD_BYTES, SENDER_AT } from '../../../shared/mesh/slots.js';
+import { COPY_AT, PAYLOAD_AT, PAYLOAD_BYTES, SENDER_AT } from '../../../shared/mesh/slots.js';
 import type { Cancel } from '../../common/clock.js';
 import { type Random, seededRandom } from '../../common/random.js';
 import { eventAt } from '../../lab/air/advertising-event.js';
 import { type AdvertisingEvent, frameOf } from '../../lab/index.js';
-import type { VirtualNetwork } from '../network.js';
-import { copyPrintOf, isHop } from '../round-reader.js';
+import { copyPrintOf, isHop, listOf } from '../round-reader.js';
 import type { VirtualNode } from '../virtual-node.js';
-import { EVENT_MS } from './adversary.js';
 import { CapturedForwarder, type SentHop } from './captured-forwarder.js';
+import { EVENT_MS } from './frame-kinds.js';
+import type { Target } from './target.js';
 
 /** What goes on the air in place of each copy of a frame that a relay should pass on, and how much later. */
 export type Forwarding = (frame: Uint8Array, relay: VirtualNode) => [frame: Uint8Array, lateMs: number][];
@@ -59,7 +59,7 @@ export class RelayCaptor {
   private readonly hooks: Cancel[];
 
   constructor(
-    private readonly network: VirtualNetwork,
+    private readonly network: Target,
     relays: readonly VirtualNode[],
   ) {
     const { air } = network;
@@ -83,7 +83,7 @@ export class RelayCaptor {
 
   /** The epoch that began last. */
   private epoch(): number {
-    return (this.network.station?.calendar.nextBefore(0, this.network.timeline.nowMs()) ?? 0) - 1;
+    return (this.network.station?.calendar.nextBefore(0, this.network.air.timeline.nowMs()) ?? 0) - 1;
   }
 
   private intercept(event: AdvertisingEvent): void {
@@ -107,7 +107,8 @@ export class RelayCaptor {
   }
 
   private send(inPlaceOf: AdvertisingEvent, frame: Uint8Array, lateMs: number): void {
-    const { air, timeline } = this.network;
+    const { air } = this.network;
+    const { timeline } = air;
     timeline.after(EVENT_MS + lateMs, () => {
       const substitute = eventAt(timeline.nowMs(), { ...inPlaceOf, advert: advertFor(frame) });
       this.substitutes.add(substitute);
@@ -154,12 +155,8 @@ export class RelayCaptor {
 
   /** Word that some other board of the round did not answer, above the relay or behind it. */
   private falseGap(frame: Uint8Array): Uint8Array {
-    const { message } = this.network.rounds.round!;
-    const others = Array.from(
-      { length: message[Head.Count] },
-      (_, at) => message[Head.Bytes + 2 * at],
-    ).filter((address) => address !== frame[SENDER_AT]);
+    const others = listOf(this.network.rounds.round!).filter(({ address }) => address !== frame[SENDER_AT]);
     const gap = frame.with(0, FrameType.HopGap).fill(0, PAYLOAD_AT);
-    return gap.with(PAYLOAD_AT, others[this.draw(others.length)] ?? 0);
+    return gap.with(PAYLOAD_AT, others[this.draw(others.length)]?.address ?? 0);
   }
 }

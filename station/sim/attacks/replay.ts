@@ -2,8 +2,9 @@
 // the recordings, which hold earlier boots, another station session and a second network.
 import { decodeFrame } from '../../../shared/frames/decode-frame.js';
 import { CANVASS_ROUND, FrameType } from '../../../shared/frames/types.js';
+import { isHop } from '../round-reader.js';
 import type { Overheard } from './adversary.js';
-import { isCue, isOrder, isReply, isReport } from './frame-kinds.js';
+import { isOrder, isReply, isReport } from './frame-kinds.js';
 import type { Insider } from './insider.js';
 
 /** One in each epoch: the fresh frames that are jammed, so that only old ones arrive. */
@@ -62,12 +63,12 @@ export function replay(insider: Insider): void {
       frame.jam('station');
       heldBack.push(bytes);
     } else if (isReply(type) && tactic() === 'votes') frame.jam('station');
-    else if (type === FrameType.Probe) resend(archive.of(type, fields.number), 1);
+    else if (type === FrameType.Beacon) resend(archive.of(type, fields.number), 1);
   };
 
   const onStationFrame = (frame: Overheard): void => {
     const { type, bytes, fields } = frame;
-    if (isCue(type)) {
+    if (type === FrameType.Cue) {
       if (tactic() === 'late-relay') holdUp(frame);
       if (tactic() !== 'time') return;
       frame.jam('honest');
@@ -91,8 +92,15 @@ export function replay(insider: Insider): void {
     }
   });
 
+  // An old frame follows each hop's first copy, or takes the place of all that the station sends.
+  const onHop = (frame: Overheard): void => {
+    if (tactic() === 'time' && frame.from === 'station') frame.jam();
+    resend(archive.of(frame.type, frame.fields.address), 1);
+  };
+
   insider.onFrame((frame) => {
-    if (frame.from === 'station') onStationFrame(frame);
+    if (isHop(frame.bytes)) onHop(frame);
+    else if (frame.from === 'station') onStationFrame(frame);
     else if (frame.from !== 'captured') onHonestFrame(frame);
     if (frame.from !== 'captured') archive.add(frame.bytes);
   });

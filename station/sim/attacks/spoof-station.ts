@@ -1,4 +1,4 @@
-// Speaks to honest boards as the station: a false time, false pages, and cues, orders, rests and probes that it never sent.
+// Speaks to honest boards as the station: a false time, false pages, and cues, orders, rests and rounds that it never sent.
 import { sign } from '../../../shared/crypto/tags.js';
 import type { Bytes } from '../../../shared/frames/bytes.js';
 import { encodeOrder, encodeWelcome, mapOfNodes } from '../../../shared/frames/encode.js';
@@ -11,11 +11,12 @@ import {
   PAGE_TAG_BYTES,
   SHORT_TAG_BYTES,
 } from '../../../shared/frames/types.js';
+import { HOP_TAG_AT, Head, PAYLOAD_AT } from '../../../shared/mesh/slots.js';
 import { TAGS_PER_FRAME } from '../../../shared/schedule.js';
 import { drawBytes } from '../../common/random.js';
 import { hostCipher } from '../../keys/cipher.js';
+import { isHop } from '../round-reader.js';
 import type { Overheard } from './adversary.js';
-import { isCue } from './frame-kinds.js';
 import type { Insider } from './insider.js';
 import type { Party } from './scene.js';
 
@@ -61,14 +62,18 @@ export function spoofStation(insider: Insider): void {
       // The board is still waiting for the next page.
       const page = bytes.slice(0, PAGE_BODY_BYTES).with(4, 2);
       spoof(page, 1, insider.binding, PAGE_TAG_BYTES);
-    } else if (isCue(type) && fields.copy === 0) {
+    } else if (type === FrameType.Cue && fields.copy === 0) {
       // The true first copy would close the nodes' ears. The false ones name another sender, under its tags or guesses.
       frame.jam('honest');
       const cue = bytes.with(CUE_HEAD_BYTES - 1, bytes[CUE_HEAD_BYTES - 1] ^ 1);
       insider.send(cue, VICTIMS);
       guess(cue, cue.length - CUE_HEAD_BYTES);
-    } else if (type === FrameType.Probe && from !== 'station') {
-      insider.send(Uint8Array.of(type, networkId, 0, 1), VICTIMS);
+    } else if (isHop(bytes) && from !== 'honest') {
+      // It follows the first copy, and so reaches those who missed that. A captured sibling has the right key.
+      const message = bytes.with(PAYLOAD_AT + Head.News, bytes[PAYLOAD_AT + Head.News] ^ 1);
+      const signer = insider.scene.treeKeys.signerOf(bytes);
+      if (signer) insider.send(signer.sign(message), VICTIMS);
+      guess(message, bytes.length - HOP_TAG_AT);
     }
   });
 
