@@ -42,7 +42,7 @@ export interface LegendEntry {
 
 /** After Okabe and Ito, so that it survives colour blindness. */
 const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#b0568c', '#b57d00', '#444b54'];
-const MARGIN = { left: 66, right: 18, top: 36, bottom: 46 };
+const MARGIN = { left: 66, right: 18, top: 36, bottom: 46, besideTicks: 32 };
 const LEGEND = { rowHeight: 19, swatchWidth: 32, characterWidth: 6.6, gap: 14 };
 
 export function colourOf(seriesIndex: number): string {
@@ -79,14 +79,16 @@ export function frameFor(options: ChartOptions, values: readonly Value[]): Frame
   const bottom = height - MARGIN.bottom;
   const scale = isLog ? scaleLog().domain(domain).nice() : scaleLinear().domain(domain).nice(5);
   scale.range([bottom, MARGIN.top]);
+  const yTicks = isLog ? logTicks(scale.domain()) : scale.ticks(5);
+  const longestTick = Math.max(...yTicks.map((tick) => formatNumber(tick, 7).length));
   return {
     options,
     width,
-    left: MARGIN.left,
+    left: Math.max(MARGIN.left, MARGIN.besideTicks + Math.ceil(longestTick * LEGEND.characterWidth)),
     right: width - MARGIN.right,
     top: MARGIN.top,
     bottom,
-    yTicks: isLog ? logTicks(scale.domain()) : scale.ticks(5),
+    yTicks,
     yOf: (value) => (canShow(value) ? pixel(scale(value)) : bottom),
     canShow,
   };
