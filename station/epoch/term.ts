@@ -52,7 +52,7 @@ export class Term {
   statusesOf(members: readonly Member[]): NodeStatus[] {
     return members.map((member) => {
       const blocking = member.dossier.evidence.silences ? this.mesh.silentRelayBefore(member) : undefined;
-      return statusOf(member, offlineOf(member, this.plan.relays.members, blocking));
+      return statusOf(member, offlineOf(this.plan, member, blocking));
     });
   }
 

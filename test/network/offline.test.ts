@@ -32,7 +32,9 @@ describe('a board that falls silent', () => {
     expect(found.at(-1)).toEqual({ [name]: {} });
     expect(new Set(found.flatMap(Object.keys))).toEqual(new Set([name]));
     trial.node(name).board.powerOn();
-    expect(offlineIn(trial.run(12).at(-1))).toEqual({});
+    // Behind relays it waits for an invitation, and those grow as rare as one in 16 epochs.
+    for (let epochs = 0; trial.status(name).offline && epochs < 34; epochs++) trial.run(1);
+    expect(trial.status(name).offline).toBeNull();
   });
 
   it('is the one problem, if it is the only relay to the others', () => {
