@@ -2,6 +2,7 @@
 import type { Frame } from '../../shared/frames/decode-frame.js';
 import { decodeCall } from '../../shared/frames/decode.js';
 import { FrameType } from '../../shared/frames/types.js';
+import { noteStrangeCue } from '../health/evidence.js';
 import { type Member, admitted, isCurrent, noteProof } from '../health/member.js';
 import type { Reports } from '../health/reports.js';
 import { Hellos } from '../legacy/hellos.js';
@@ -11,6 +12,7 @@ import type { Calendar } from '../plan/calendar.js';
 import { type Plan, type Zone, hasTrees, homeOf } from '../plan/plan.js';
 import type { HeardFrame } from '../radio/radio.js';
 import { Calls } from './calls.js';
+import { isStationsOwn } from './downlink.js';
 import type { SiteEpoch } from './site-epoch.js';
 
 const REPORT_PAGES = new Set([FrameType.Tally, FrameType.Health, FrameType.Sample]);
@@ -94,6 +96,9 @@ export class Dispatch {
   hear(frame: Frame, heard: HeardFrame): void {
     const { frame: bytes, atMs } = heard;
     const { reports } = this.parts;
+    if (isStationsOwn(frame.type) && !this.parts.downlink.hasSent(bytes))
+      for (const { settings, dossier } of this.plan.members)
+        if (settings.networkId === frame.networkId) noteStrangeCue(dossier.evidence);
     const siteEpoch = this.parts.siteEpoch();
     const zoneEpoch = siteEpoch?.zoneAt(atMs);
     const zone = zoneEpoch?.programme.zone;
