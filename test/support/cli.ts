@@ -7,11 +7,18 @@ import { onTestFinished } from 'vitest';
 
 export const BIN = fileURLToPath(new URL('../../bin/motevote.js', import.meta.url));
 
+/** Whether these appear depends on how busy the machine is. */
+const PROGRESS = /^epoch \d+ of \d+\n/gm;
+
 /** Runs the built command line to its end. */
 export function motevote(args, options = {}) {
   return new Promise<{ code: number; stdout: string; stderr: string }>((resolve) => {
     execFile(process.execPath, [BIN, ...args], { maxBuffer: 1 << 28, ...options }, (error, stdout, stderr) =>
-      resolve({ code: error ? Number(error.code ?? -1) : 0, stdout: String(stdout), stderr: String(stderr) }),
+      resolve({
+        code: error ? Number(error.code ?? -1) : 0,
+        stdout: String(stdout),
+        stderr: String(stderr).replace(PROGRESS, ''),
+      }),
     );
   });
 }
