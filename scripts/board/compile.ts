@@ -5,6 +5,8 @@ import { declareDataFirst } from './data-first.js';
 import { declaredGlobals } from './kept-names.js';
 import type { MappedCode } from './link.js';
 import { minifyForBoard } from './minify.js';
+import { renameByUse } from './short-names.js';
+import { shortenWords } from './shorter-words.js';
 
 const EXCERPT_CHARS = 60;
 
@@ -34,7 +36,7 @@ export async function compile(linked: MappedCode): Promise<string> {
   const findings = checkBundle(minified.code, boardGlobals);
   const unrepairable = findings.filter(({ repair }) => !repair);
   refuse(minified.code, unrepairable, sourceLocator(minified));
-  const repaired = declareDataFirst(applyRepairs(minified.code, findings));
+  const repaired = shortenWords(declareDataFirst(await renameByUse(applyRepairs(minified.code, findings))));
   refuse(repaired, checkBundle(repaired, boardGlobals), () => 'after respelling');
   return repaired;
 }

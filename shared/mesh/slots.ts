@@ -37,7 +37,7 @@ export function slotMsFor(stepMs: number): number {
 }
 
 /** A cell rests for over 100 ms between two slots of a survey. */
-export const PROBE_REST_MS = 80;
+export const PROBE_REST_MS = 100;
 
 /** The slots that a board without native AES takes to pass a frame on. Any other takes one. */
 export const SLOW_SLOTS = 3;
@@ -144,7 +144,10 @@ export enum JoinField {
   Copies = 19,
 }
 
-/** A survey's answer has these for each board heard: its slot, the copies heard and their signal, and its tag. */
+/** A survey's answer begins with the epoch's low byte and the beat. */
+export const SURVEY_ID_BYTES = 2;
+
+/** It then has these for each board heard: its slot, the copies heard and their signal, and its tag. */
 export const HEARD_PROBE_BYTES = 4;
 export const DB_PER_SIGNAL_STEP = 4;
 

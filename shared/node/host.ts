@@ -15,6 +15,9 @@ export enum Signal {
   Fault,
 }
 
+/** For the cell, between two spans of listening. */
+export const RESTING_MS = 110;
+
 /** A node waits for one moment at a time, and listens in one way. */
 export interface Host {
   /** Replaces the alarm. Never calls `action` before it returns, which keeps a board's stack shallow. */

@@ -8,6 +8,7 @@ import {
   JoinField,
   LAST_INVITE_COPY,
   PAYLOAD_AT,
+  PAYLOAD_BYTES,
   SENDER_AT,
 } from '../mesh/slots.js';
 import type { Host } from './host.js';
@@ -22,12 +23,12 @@ export function invite(
   rank: number,
   joinAtMs: number,
   room: number,
-  done: (answer: number[]) => void,
+  done: (joins: number[] | Uint8Array) => void,
 ): void {
   const copies = note[1];
   const frame = new Uint8Array(PAYLOAD_AT + note.length - INVITE_NOTE_BYTES);
   const prints: string[] = [];
-  const answer: number[] = [];
+  const joins = new Uint8Array(room * PAYLOAD_BYTES);
   frame.set([FrameType.Invite, host.settings.networkId, 0, address]);
   frame.set(note.subarray(INVITE_NOTE_BYTES), PAYLOAD_AT);
   frame[COPY_AT] = LAST_INVITE_COPY + 1 - copies;
@@ -37,11 +38,11 @@ export function invite(
     if (join[0] !== FrameType.Join || join[SENDER_AT] !== address) return;
     const fields = join.subarray(PAYLOAD_AT, PAYLOAD_AT + JoinField.Copies);
     const print = fields.join();
-    const known = prints.indexOf(print);
-    if (known >= 0) answer[known * (JoinField.Copies + 1) + JoinField.Copies]++;
-    else if (prints.push(print) <= room)
-      for (let at = 0; at <= JoinField.Copies; at++) answer.push(fields[at] ?? 1);
-    else prints.pop();
+    if (prints.length < room && !prints.includes(print)) prints.push(print);
+    const at = prints.indexOf(print) * PAYLOAD_BYTES;
+    if (at < 0) return;
+    joins.set(fields, at);
+    joins[at + JoinField.Copies]++;
   }
 
   host.setAlarm(joinAtMs - (copies + 1) * 2 * slots.stepMs, () => {
@@ -51,7 +52,8 @@ export function invite(
       host.listen(onFrame, slots.stepMs, true);
       host.setAlarm(joinAtMs + slots.slotMs, () => {
         host.listen();
-        done(answer);
+        // An empty view would span the rest of its buffer on a board.
+        done(prints[0] ? joins.subarray(0, prints.length * PAYLOAD_BYTES) : []);
       });
     });
   });

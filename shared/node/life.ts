@@ -13,7 +13,7 @@ import { spend, spentUc } from './budget.js';
 import type { Answer } from './call.js';
 import type { HeardCue } from './cue.js';
 import { cueOpensAtMs, runCuedEpoch } from './direct.js';
-import { type Host, Signal, isSlow, randomBelow } from './host.js';
+import { type Host, RESTING_MS, Signal, isSlow, randomBelow } from './host.js';
 import { type Mesh, type MeshEvents, createMesh } from './mesh.js';
 import { type Epoch, type Role, type Shift, localMs } from './role.js';
 import { type Caller, type Search, callStation, searchOnce, startSearch } from './search.js';
@@ -56,11 +56,11 @@ const PREPARING_MS = 30;
 /** The station asks a newcomer at once, and if it does not, it has not heard that the board came. */
 const ON_PROBATION = ASKED_WITHIN_BEATS - 3;
 
+/** A board that has had a place looks about once in the time that an invitation lasts. */
+const LEAST_WEARY_MS = 3000000;
+
 /** Of the time that it is heard. */
 const RECOVERY = 0.1;
-
-/** For the cell, between two spans of listening. */
-const RESTING_MS = 120;
 
 /** Time for a look or a call. */
 const SEARCH_STEP_MS = 1500;
@@ -199,9 +199,11 @@ export function live(host: Host, role: Role): () => State {
 
   function endBeat(wasHeard: boolean): void {
     coasted = ++unproven > PROOF_WITHIN_BEATS ? Infinity : wasHeard ? 0 : coasted + 1;
-    const isLost = coasted || ++events.unaskedBeats > ASKED_WITHIN_BEATS;
+    const isLost = coasted > 1 || ++events.unaskedBeats > ASKED_WITHIN_BEATS;
     wearyMs = Math.max(0, Math.min(wearyMs + (isLost ? 1 : -RECOVERY) * timetable.beatMs, SAVED_MS / 8));
-    search = isLost ? (search ?? startSearch(host, timetable.beatMs, wearyMs)) : undefined;
+    search = isLost
+      ? (search ?? startSearch(host, timetable.beatMs * mesh!.beatsPerCall(), wearyMs + LEAST_WEARY_MS))
+      : undefined;
     advance();
     rest();
   }
@@ -257,7 +259,8 @@ export function live(host: Host, role: Role): () => State {
   function searchStep(): void {
     state = State.Calling;
     searchOnce(host, search!, caller, shift && !timetable.beatMs ? role.callsPerEpoch : 1, (answer, found) =>
-      answer ? join(answer) : found ? joinTree(found) : rest(),
+      // Afresh, so that the board's memory is rid of the search first.
+      answer ? join(answer) : found ? host.setAlarm(0, joinTree.bind(null, found)) : rest(),
     );
   }
 

@@ -1,7 +1,7 @@
 // A board's work in one beat of a site that forwards: a session in each tree in which it has a place, and maybe a survey.
 // A beat is an epoch, or a part of one that is too long for clocks to keep step through.
 import { stationKeyIn, wrappingKeyIn } from '../crypto/key-file.js';
-import { uint16 } from '../frames/bytes.js';
+import { type Bytes, uint16 } from '../frames/bytes.js';
 import { FIRST_WITNESS_TURN, SENDER_TURN, SENSOR_ADDRESS } from '../frames/types.js';
 import { ANSWER_TAG_BYTES, longTag, treeKeyOf } from '../mesh/letters.js';
 import {
@@ -45,6 +45,9 @@ const SHARE_OF_A_PLACE = 0.45;
 /** A place that has been silent for longer takes its time from one that has not. */
 const BEATS_ON_OWN_CLOCK = 2;
 
+/** A board that was not next to the station is probably still out of its range. */
+const FAR_BEATS_PER_CALL = 4;
+
 /** Each has its own clock, so that a parent that misdates frames cannot draw the board away from its other tree. */
 interface TimedPlace extends Place, Budget {
   tree: number;
@@ -66,6 +69,8 @@ export interface MeshEvents {
 
 export interface Mesh {
   allowanceUa: number;
+  /** While it is lost. */
+  beatsPerCall(): number;
   /** When the next beat's first frame may come, by the board's clock. Call it once between beats. */
   plan(epoch: number, beat: number): number;
   /** With `work`, the role has an epoch's work to do. `done` is told whether any tree was heard. */
@@ -91,7 +96,7 @@ export function createMesh(
   const slots = createSlots(host, stepMsFor(timetable.burstMs));
   let places: TimedPlace[] = [];
   let nextPlaces: number[] | undefined = timetable.places;
-  let heardProbes = [0, 0];
+  let heardProbes: Bytes = [0, 0];
   // Of the beat that is under way.
   let number = 0;
   let beat = 0;
@@ -189,7 +194,7 @@ export function createMesh(
     return epoch.binding.concat(beat, place.tree, uint16(slot));
   }
 
-  function sendSigned(kind: Note, body: number[]): void {
+  function sendSigned(kind: Note, body: Bytes): void {
     const tag = longTag(
       host.cipher,
       stationKeyIn(host.keyFile),
@@ -198,10 +203,15 @@ export function createMesh(
       body,
       ANSWER_TAG_BYTES,
     );
-    sendAnswer([body.length].concat(body, tag[0], tag[1], tag[2], tag[3]), false);
+    // Not an array, which takes one of the board's variables for each byte.
+    const answer = new Uint8Array(1 + body.length + ANSWER_TAG_BYTES);
+    answer[0] = body.length;
+    answer.set(body, 1);
+    answer.set(tag, 1 + body.length);
+    sendAnswer(answer, false);
   }
 
-  function sendAnswer(answer: number[], isVote: boolean): void {
+  function sendAnswer(answer: number[] | Uint8Array, isVote: boolean): void {
     events.unaskedBeats = 0;
     const copies = COPIES * Math.ceil((answer.length || 1) / PAYLOAD_BYTES);
     if (isVote) {
@@ -309,7 +319,8 @@ export function createMesh(
     const fromMs = clockAt(events.clock, number, beatAtMs + timetable.surveyAtMs);
     host.setAlarm(fromMs - 3 * host.blockMs - 4 * slots.stepMs, () =>
       survey(host, slots, timetable, epoch.binding.concat(beat), fromMs, (heard) => {
-        heardProbes = [number & 0xff, beat].concat(heard.slice(0, 248));
+        heard.set([number, beat]);
+        heardProbes = new Uint8Array(heard);
         charge(payer);
         endBeat(wasHeard);
       }),
@@ -329,6 +340,7 @@ export function createMesh(
 
   const mesh: Mesh = {
     allowanceUa: nextPlaces[0],
+    beatsPerCall: () => (places.every((each) => each.parentRank) ? FAR_BEATS_PER_CALL : 1),
     plan: (inEpoch, inBeat) => {
       if (nextPlaces) adopt(nextPlaces);
       nextPlaces = undefined;

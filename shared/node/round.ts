@@ -1,5 +1,6 @@
 // A board's part in one round of a tree: the station's message comes down, and the answers go up.
 // The message lists who answers and by which way, so a forwarder keeps no routes.
+import type { Bytes } from '../frames/bytes.js';
 import { FrameType } from '../frames/types.js';
 import { HOP_FRAME_BYTES, Head, PAYLOAD_AT, PAYLOAD_BYTES, strideOf } from '../mesh/slots.js';
 import type { Host } from './host.js';
@@ -106,7 +107,7 @@ export function sweepUp(
   place: Place,
   address: number,
   round: Round,
-  answer: number[],
+  answer: number[] | Uint8Array,
   done: () => void,
 ): void {
   const stride = strideOf(round.message[Head.News]);
@@ -115,10 +116,12 @@ export function sweepUp(
   let child = 0;
   let slot = 0;
   let framesLeft = 0;
+  let sentBytes = 0;
 
-  function frameOf(type: FrameType, payload: number[]): Uint8Array {
+  function frameOf(type: FrameType, payload: Bytes): Uint8Array {
     const frame = new Uint8Array(HOP_FRAME_BYTES);
-    frame.set([type, host.settings.networkId, 0, 0].concat(payload));
+    frame.set([type, host.settings.networkId]);
+    frame.set(payload, PAYLOAD_AT);
     return frame;
   }
 
@@ -143,8 +146,8 @@ export function sweepUp(
   }
 
   function sendOwn(): void {
-    const payload = answer.splice(0, PAYLOAD_BYTES);
-    pass(frameOf(answer.length ? FrameType.HopMore : FrameType.Hop, payload));
+    const payload = answer.slice(sentBytes, (sentBytes += PAYLOAD_BYTES));
+    pass(frameOf(answer.length > sentBytes ? FrameType.HopMore : FrameType.Hop, payload));
   }
 
   next();

@@ -3,22 +3,33 @@
 import { stationKeyIn } from '../crypto/key-file.js';
 import { FrameType, STRONGEST_RSSI_DBM } from '../frames/types.js';
 import { longTag } from '../mesh/letters.js';
-import { COPIES, DB_PER_SIGNAL_STEP, FLIGHT_MS, Note, PROBE_REST_MS } from '../mesh/slots.js';
+import {
+  COPIES,
+  DB_PER_SIGNAL_STEP,
+  FLIGHT_MS,
+  HEARD_PROBE_BYTES,
+  Note,
+  PROBE_REST_MS,
+  SURVEY_ID_BYTES,
+} from '../mesh/slots.js';
 import type { Timetable } from '../timetable.js';
-import type { Host } from './host.js';
+import { type Host, RESTING_MS } from './host.js';
 import type { Slots } from './slot.js';
 
-/** `done` gets `HEARD_PROBE_BYTES` for each board that was heard. */
+const MOST_BYTES = SURVEY_ID_BYTES + 62 * HEARD_PROBE_BYTES;
+
+/** `done` gets room for the survey's ID, and then `HEARD_PROBE_BYTES` for each board that was heard. */
 export function survey(
   host: Host,
   slots: Slots,
   timetable: Timetable,
   binding: number[],
   fromMs: number,
-  done: (heard: number[]) => void,
+  done: (heard: Uint8Array) => void,
 ): void {
   const tag = longTag(host.cipher, stationKeyIn(host.keyFile), Note.Links, binding, [], 2);
-  const heard: number[] = [];
+  const heard = new Uint8Array(MOST_BYTES);
+  let heardBytes = SURVEY_ID_BYTES;
   let slot = -1;
   let first: Uint8Array | undefined;
   let copies = 0;
@@ -36,13 +47,18 @@ export function survey(
 
   function next(): void {
     host.listen();
-    if (first) heard.push(slot, (Math.min(copies, COPIES) << 4) | weakness, first[5], first[6]);
+    if (first && heardBytes < MOST_BYTES) {
+      heard.set([slot, (Math.min(copies, COPIES) << 4) | weakness, first[5], first[6]], heardBytes);
+      heardBytes += HEARD_PROBE_BYTES;
+    }
     first = undefined;
     copies = 0;
     slot = ++slot < timetable.heardProbes ? slot : Math.max(slot, timetable.probeSlot);
-    if (slot > timetable.probeSlot && slot >= timetable.heardProbes) return done(heard);
+    if (slot > timetable.probeSlot && slot >= timetable.heardProbes)
+      return done(heard.subarray(0, heardBytes));
     const atMs = fromMs + slot * (slots.slotMs + PROBE_REST_MS);
-    host.setAlarm(atMs, () => {
+    // A crowd of probes can make it late, and the cell must have its rest all the same.
+    host.setAlarm(Math.max(atMs, slot ? host.nowMs() + RESTING_MS : 0), () => {
       if (slot === timetable.probeSlot) {
         const zone = timetable.address >> 6 === 1 ? 0 : timetable.zone + 1;
         const probe = [FrameType.Beacon, host.settings.networkId, 0, slot, zone, tag[0], tag[1]];

@@ -26,7 +26,7 @@ import type { TreeSession } from './session.js';
 const MOST_INVITERS = 3;
 const MOST_JOINS = 8;
 
-/** A board that has just been lost looks every 4 s. One that looks more rarely is caught the sooner, the longer it lasts. */
+/** A board that has just been switched on looks every 4 s, and one that has just been lost every 8. One that looks more rarely is caught the sooner, the longer it lasts. */
 const LASTS_MS = { shortest: 4100, longest: 8000 };
 
 /** Slots for one board's welcome, about. */
@@ -41,6 +41,9 @@ const LEAST_COPIES = 3;
 /** What a zone may save up and earns: for each beat, for each beat without a quorum, and for a board that joins or goes. */
 const BUDGET = { most: 12, perBeat: 1 / 16, perStarvedBeat: 2, perJoin: 2, perLoss: 1 };
 
+/** A board that goes missing again so soon is on a link that fades, and comes back by itself. */
+const FADING_WITHIN_BEATS = 96;
+
 /** After so many beats without a quorum, an eighth of the rate. */
 const PATIENCE_BEATS = 600;
 const MOST_VAIN_IN_A_SESSION = 4;
@@ -51,6 +54,9 @@ interface Budget {
   allowance: Allowance;
   starvedBeats: number;
   epochsShort: number;
+  beats: number;
+  /** The beat in which each board last went missing. */
+  lastLost: Map<Member, number>;
 }
 
 export interface Join {
@@ -81,6 +87,7 @@ export class Invitations {
 
   beginBeat(zone: Zone, isStarved: boolean): void {
     const budget = this.budgetOf(zone);
+    budget.beats++;
     budget.starvedBeats = isStarved ? budget.starvedBeats + 1 : 0;
     const starvedRate = BUDGET.perStarvedBeat / (budget.starvedBeats > PATIENCE_BEATS ? 8 : 1);
     budget.allowance.earn(isStarved ? starvedRate : BUDGET.perBeat);
@@ -98,8 +105,10 @@ export class Invitations {
     );
   }
 
-  noteLoss(zone: Zone): void {
-    this.budgetOf(zone).allowance.earn(BUDGET.perLoss);
+  noteLoss(zone: Zone, member: Member): void {
+    const { allowance, beats, lastLost } = this.budgetOf(zone);
+    if (beats - (lastLost.get(member) ?? -Infinity) > FADING_WITHIN_BEATS) allowance.earn(BUDGET.perLoss);
+    lastLost.set(member, beats);
   }
 
   /** A board that has joined may have more behind it, and its inviter more around it. */
@@ -221,7 +230,13 @@ export class Invitations {
 
   private budgetOf(zone: Zone): Budget {
     if (!this.budgets.has(zone))
-      this.budgets.set(zone, { allowance: new Allowance(BUDGET.most), starvedBeats: 0, epochsShort: 0 });
+      this.budgets.set(zone, {
+        allowance: new Allowance(BUDGET.most),
+        starvedBeats: 0,
+        epochsShort: 0,
+        beats: 0,
+        lastLost: new Map(),
+      });
     return this.budgets.get(zone)!;
   }
 }

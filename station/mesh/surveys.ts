@@ -9,6 +9,7 @@ import {
   Note,
   PAYLOAD_BYTES,
   PROBE_REST_MS,
+  SURVEY_ID_BYTES,
 } from '../../shared/mesh/slots.js';
 import { Allowance } from '../common/allowance.js';
 import type { Cancel } from '../common/clock.js';
@@ -30,9 +31,6 @@ const BEATS_TO_EARN_ONE = 144;
 /** While boards keep joining, a survey waits for them this long. */
 const MOST_BEATS_OF_WAITING = 4;
 const BEATS_TO_ANSWER = 4;
-
-/** The epoch's low byte and the beat. */
-const SURVEY_ID_BYTES = 2;
 
 type Sample = { copies: number; rssiDbm: number };
 
