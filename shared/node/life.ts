@@ -224,7 +224,7 @@ export function live(host: Host, role: Role): () => State {
     if (!cue.frame && coasted) doubtMore(events.clock);
     coasted = cue.frame && !isWanted ? 0 : coasted + 1;
     isServiceDue = !!(epoch.part & CuePart.Service);
-    if (coasted || !(epoch.news & CueNews.Search) || !timetable.places[1]) return end();
+    if (coasted || !(epoch.news & CueNews.Search) || timetable.places.length < 2) return end();
     // The station wants to know whether a missing board is out of its range.
     meshNow().plan(number, 0);
     mesh!.run(epoch, false, () => {
@@ -292,7 +292,8 @@ export function live(host: Host, role: Role): () => State {
     number = welcome.epoch;
     beat = unproven = 0;
     events.unaskedBeats = ON_PROBATION;
-    if (!isNew || !timetable.beatMs) return (arrive(), rest());
+    // Afresh, as a small board's stack has no room for a new plan above a call.
+    if (!isNew || !timetable.beatMs) return (arrive(), host.setAlarm(0, rest));
     // Any recording could have brought those pages. A call with their stamp shows the station that the board is there.
     coasted = 1;
     host.setAlarm(host.nowMs() + RESTING_MS, () => callUpTo(MAX_CALLS_IN_A_ROW, rest));

@@ -12,6 +12,8 @@ const LOOK_WAIT_MS = { shortest: 4000, longest: 30000, perMsLost: 1 / 400 };
 /** Where invitations are on the air, the station is probably out of range. */
 const CALLS_RARER_AMONG_INVITATIONS = 5;
 
+const LOOKS_FOR_MS = 7200000;
+
 const FIRST_LISTEN_MS = 130;
 
 /** For a station whose link is slow, one first call in 4 listens at least twice as long, and so on up to this. */
@@ -64,17 +66,26 @@ export interface Search {
   lookAtMs: number;
   /** A board that has lost a timetable calls no more often than this. */
   leastCallWaitMs: number;
+  /** From then on it looks more rarely than it calls. */
+  looksUntilMs: number;
 }
 
 function waitMs(rule: typeof CALL_WAIT_MS, lostMs: number): number {
   return Math.max(rule.shortest, Math.min(lostMs * rule.perMsLost, rule.longest));
 }
 
+/** With `lostMs` of Infinity the station itself had cued the board, and is more likely away than out of range. */
 export function startSearch(host: Host, leastCallWaitMs: number, lostMs: number): Search {
   const nowMs = host.nowMs();
   // Boards that are switched on together must not all call at once.
   const callAtMs = nowMs + randomBelow(host, CALL_WAIT_MS.shortest);
-  return { lostAtMs: nowMs - lostMs, callAtMs, lookAtMs: callAtMs + 1000, leastCallWaitMs };
+  return {
+    lostAtMs: nowMs - lostMs,
+    callAtMs,
+    lookAtMs: callAtMs + 1000,
+    leastCallWaitMs,
+    looksUntilMs: nowMs + (lostMs < Infinity ? Infinity : LOOKS_FOR_MS),
+  };
 }
 
 /** One call or one look, whichever is due, from now. */
@@ -94,7 +105,7 @@ export function searchOnce(
     // Last, or the LED would stay lit while the call is signed.
     return host.show(Signal.Joining);
   }
-  search.lookAtMs = nowMs + waitMs(LOOK_WAIT_MS, lostMs);
+  search.lookAtMs = nowMs + (nowMs < search.looksUntilMs ? waitMs(LOOK_WAIT_MS, lostMs) : 2 * callWaitMs);
   seek(host, (found, sawInvitation) => {
     if (sawInvitation)
       search.leastCallWaitMs = Math.max(

@@ -1,9 +1,11 @@
 import { MAX_MAC_BITS } from '../../shared/limits.js';
 import { defaultThreshold } from '../common/quorum.js';
 import { quoted } from '../common/user-text.js';
+import { planSite } from '../layout/layout.js';
 import { sharedIdWarnings } from './board-id.js';
-import { type Deployment, hasSilentVotes } from './deployment.js';
+import { type Deployment, hasSilentVotes, zonesOf } from './deployment.js';
 import { marginsOf, shortagesOf } from './margins.js';
+import { shortestPeriodMsOf, siteShapeOf } from './site-shape.js';
 
 const NRF52832_ANALOG_PIN = /^D([2-5]|2[89]|3[01])$/;
 
@@ -44,10 +46,22 @@ function zoneWarnings(deployment: Deployment): string[] {
   return warnings;
 }
 
+/** The least period has room for a vote. A deep route also needs an invitation and a welcome beside it. */
+const ROUTE_FORMING_MS_PER_ZONE = 10_000;
+
+function periodWarnings(site: Deployment): string[] {
+  if (!site.relays?.length) return [];
+  const neededMs = planSite(siteShapeOf(site)).activeMs + zonesOf(site).length * ROUTE_FORMING_MS_PER_ZONE;
+  if (shortestPeriodMsOf(site) >= neededMs) return [];
+  return [
+    `the period may be too short for routes through relays to form: use ${Math.ceil(neededMs / 1000)} s or more`,
+  ];
+}
+
 /** What is allowed, but weaker than its owner may think. */
 export function deploymentWarnings(site: Deployment): string[] {
   const ofZones = site.zones?.flatMap((zone) =>
     zoneWarnings(zone).map((text) => `zone ${quoted(zone.name)}: ${text}`),
   );
-  return [...(ofZones ?? zoneWarnings(site)), ...sharedIdWarnings(site)];
+  return [...(ofZones ?? zoneWarnings(site)), ...periodWarnings(site), ...sharedIdWarnings(site)];
 }

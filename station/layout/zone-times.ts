@@ -110,9 +110,9 @@ export interface ZoneLayout extends Schedule, Roll, Window, VoteTimes {
   allowanceMs: number;
 }
 
-/** For a board to check an order and sign its answer. The slowest, a one-round objection, takes about 100 ms. */
+/** For a board to check an order and sign its answer. The slowest, a one-round objection, takes about 110 ms. */
 export function replyAllowanceMs(shape: ZoneShape): number {
-  return shape.released ? REPLY_CPU_MS : 105 + shape.burstMs;
+  return shape.released ? REPLY_CPU_MS : (shape.scheme === 'one-round' ? 120 : 105) + shape.burstMs;
 }
 
 /** How long the station waits after an order that it has sent itself, which calls for `replies` frames. */

@@ -46,7 +46,9 @@ const FADING_WITHIN_BEATS = 96;
 
 /** After so many beats without a quorum, an eighth of the rate. */
 const PATIENCE_BEATS = 600;
-const MOST_VAIN_IN_A_SESSION = 4;
+
+/** In one session. A zone with a quorum spreads its few invitations out, as a board may be away for hours. */
+const MOST_VAIN = { starved: 4, otherwise: 1 };
 
 const SCOUTING_EVERY_EPOCHS = 48;
 
@@ -132,7 +134,8 @@ export class Invitations {
     if (
       !this.hasBudget(zone) ||
       inviters.length === 0 ||
-      (this.vain.get(session) ?? 0) >= MOST_VAIN_IN_A_SESSION
+      (this.vain.get(session) ?? 0) >=
+        MOST_VAIN[this.budgetOf(zone).starvedBeats > 0 ? 'starved' : 'otherwise']
     )
       return undefined;
     const wanted = missing

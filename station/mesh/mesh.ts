@@ -158,7 +158,7 @@ export class Mesh implements Office {
     this.around.links.measure(member, null, 0.5, rssiDbm);
     this.attendance.noteJoin(member);
     const zone = homeOf(this.plan, member)!;
-    this.invitations.noteLoss(zone);
+    this.invitations.noteLoss(zone, member);
   }
 
   welcome(session: TreeSession, join: Join): Errand & { undo(): void } {
@@ -305,7 +305,7 @@ export class Mesh implements Office {
 
   private endBeat(): void {
     const gone = this.attendance.endBeat(this.members, this.around.isRadioUp());
-    for (const member of gone) this.invitations.noteLoss(homeOf(this.plan, member)!);
+    for (const member of gone) this.invitations.noteLoss(homeOf(this.plan, member)!, member);
     if (gone.some(({ role }) => role !== 'sensor')) this.surveys.want();
   }
 

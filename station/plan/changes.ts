@@ -25,7 +25,7 @@ export function checkChange(members: readonly Member[], next: Deployment): void 
   const altered = whoDiffers((member, node) => fingerprintOf(next, node) !== member.fingerprint);
   if (altered.length > 0) {
     throw new InputError(
-      `the network ID and what a sensor measures are stored on the boards, so ${namesOf(altered)} would have to be flashed again. ` +
+      `the network ID, what a sensor measures and whether a node is a rogue are stored on the boards, so ${namesOf(altered)} would have to be flashed again. ` +
         'Stop the station, flash them, and start it',
     );
   }

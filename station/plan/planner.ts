@@ -134,11 +134,13 @@ class Growth {
 
   private isWellPlaced(member: Member): boolean {
     const { links, isSuspect } = this.situation;
-    const path = member.role === 'sensor' ? undefined : pathIn(this.current, member);
+    const path = pathIn(this.current, member);
     const isSound = (child: Member, at: number): boolean =>
       linkCost(links, path![at - 1] ?? null, child) <= POOR_FROM &&
       (child === member || (!isSuspect(child) && this.forwarders.includes(child)));
-    return !!path?.every(isSound);
+    // Whatever is wrong above a sensor's parent is for that one to mend.
+    const judgedFrom = member.role === 'sensor' && path ? path.length - 2 : 0;
+    return !!path?.every((child, at) => at < judgedFrom || isSound(child, at));
   }
 
   private hopCost(parent: End, child: Member): number {
@@ -147,7 +149,9 @@ class Growth {
     if (links.isDead(parent, child)) return Infinity;
     if (this.current.get(child)?.parent === parent)
       return KEEPING.share * Math.min(cost, DEAREST_LINK) - KEEPING.bonus;
-    if (!this.mayImprove && this.isWellPlaced(child)) return Infinity;
+    // A sensor that is well placed moves only to share the load among its fusion nodes, all of which it must reach anyway.
+    const mayMove = child.role === 'sensor' ? parent?.role === 'fusion' : this.mayImprove;
+    if (!mayMove && this.isWellPlaced(child)) return Infinity;
     return cost > DEAREST_LINK || isSilent(child) || (parent && isSilent(parent)) ? Infinity : cost;
   }
 }
