@@ -18,6 +18,7 @@ import {
 
 type Parts = Record<string, unknown>;
 type Action = () => void;
+type Part = (one?: unknown, two?: unknown, three?: unknown, four?: unknown) => unknown;
 
 function ignore(): void {}
 
@@ -62,10 +63,7 @@ export function setStage(settings: object, keyFile: string): void {
     if (!fault && !isMeasuring && at < tape.length) setRealAlarm(0, step);
   }
 
-  function standIn(
-    part: StagedPart,
-    real: (one?: unknown, two?: unknown, three?: unknown, four?: unknown) => unknown,
-  ): unknown {
+  let standIn = (part: StagedPart, real: Part): unknown => {
     switch (part) {
       case StagedPart.SetAlarm:
         setRealAlarm = real;
@@ -122,7 +120,7 @@ export function setStage(settings: object, keyFile: string): void {
       default:
         return real;
     }
-  }
+  };
 
   global.mvStage = (owner, numbers) => {
     const parts = owner as Parts;
@@ -130,6 +128,8 @@ export function setStage(settings: object, keyFile: string): void {
   };
 
   global.mvPlay = (events) => {
+    // A function in RAM holds its own text. These have done their work, and the node needs the room.
+    standIn = global.mvStage = global.mvRehearse = keyFile = 0 as never;
     tape = E.toUint8Array(events);
     at = 0;
     setRealAlarm(0, step);

@@ -5,7 +5,8 @@ import { type RecordedScene, recordRehearsal } from '../rehearsal/record-rehears
 import type { ImageRole } from './steps/image.js';
 import type { Rehearsal } from './steps/self-test.js';
 
-const MAX_TAPE_BYTES = 500;
+/** A tape takes a board's memory four times over as it arrives. */
+const MAX_TAPE_BYTES = 250;
 
 const made = new Map<Role, Promise<Rehearsal>>();
 

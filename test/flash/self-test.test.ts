@@ -112,8 +112,12 @@ describe('the self-test', () => {
     expect(board.usage().uncaughtExceptions).toBe(0);
   });
 
-  it.skipIf(!realInterpreter)('passes a relay on the real interpreter', async () => {
-    expect(await flashOnto(liveBoard({ engine: 'espruino', speed }), imageOf('relay'))).toBe('flashed');
+  it.skipIf(!realInterpreter).each([
+    ['fusion', 'PUCKJS'],
+    ['sensor', 'MDBT42Q'],
+    ['relay', 'PIXLJS'],
+  ])('passes a %s on a %s with the real interpreter', async (role, model) => {
+    expect(await flashOnto(liveBoard({ engine: 'espruino', model, speed }), imageOf(role))).toBe('flashed');
   });
 
   it.each([
