@@ -16,7 +16,7 @@ const THROW_AWAY_SECRET = new Uint8Array(32);
 const FIRST_EPOCH_IN_MS = 20_000;
 /** How far a draw strays from the scene's, which keeps sessions apart. */
 const DRAW_SPREAD = 0.05;
-/** The fewest by which the station takes a join. */
+/** Of any repeated frame but a join, whose copies the station counts before it answers. */
 const COPIES_HEARD = 2;
 const MOST_EPOCHS_IN_A_SCENE = 12;
 const OTHERS_REPORTS = [FrameType.Tally, FrameType.Health, FrameType.Sample];
@@ -62,7 +62,7 @@ function lossIn(scene: Scene, subject: Player, boardId: number, sent: Uint8Array
     const [type] = frame;
     if (from === subject && to === null) sent.push(frame);
     if (type !== FrameType.Reading && !areInRange(scene, from, to)) return true;
-    if (to !== subject) return false;
+    if (to !== subject || type === FrameType.Join) return false;
     const print = (type >= FrameType.Hop ? frame.with(COPY_AT, 0) : frame).join();
     if (copies.set(print, (copies.get(print) ?? 0) + 1).get(print)! > COPIES_HEARD) return true;
     if (type >= FrameType.Call && type <= FrameType.Page) return readUint16(frame, 2) !== boardId;
@@ -107,7 +107,8 @@ export async function recordRehearsal(role: Role): Promise<Recording> {
     for (let epochs = 0; epochs < MOST_EPOCHS_IN_A_SCENE; epochs++) {
       await letOthersRun();
       timeline.runFor(PERIOD_SECONDS * 1000);
-      if (!scene.until || sent.some(scene.until)) break;
+      const allSent = [...recorded.flatMap((earlier) => earlier.sent), ...sent];
+      if (!scene.until || allSent.some(([type]) => type === scene.until)) break;
     }
     recorded.push({ doing: scene.doing, events: subject.events.splice(0), checksum: subject.checksum, sent });
   }

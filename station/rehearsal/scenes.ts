@@ -11,8 +11,8 @@ export interface Scene {
   doing: string;
   draw?: keyof typeof DRAWS;
   misses?(frame: Uint8Array): boolean;
-  /** A scene is one epoch, or as many as it takes the node to send such a frame. */
-  until?(frame: Uint8Array): boolean;
+  /** A scene is one epoch, and goes on while the node has never sent such a frame. */
+  until?: FrameType;
   /** Boards out of the station's range, each with the one board that it hears. */
   behind?: Record<string, string>;
   /** The node fetches this after the vote. */
@@ -75,14 +75,14 @@ export const PLAYS: Record<Role, Play> = {
         misses: (frame) => frame[0] === FrameType.Reading && !firstReading(frame),
         then: network(3, 2, { scheme: 'witness', ...K_OF_N, ...ONE_RELAY }),
       },
+      { doing: 'endorsing and surveying', draw: 'firstWitness', behind: FAR_SENSOR, until: FrameType.Beacon },
+      { doing: 'bundling, inviting and forwarding', behind: FAR_SENSOR, until: FrameType.Invite },
       {
-        doing: 'endorsing and inviting',
-        draw: 'firstWitness',
+        doing: 'obeying an order and a letter',
         behind: FAR_SENSOR,
-        until: ofType(FrameType.Invite),
+        misses: ofType(FrameType.Mac),
+        then: network(3, 2, ONE_RELAY),
       },
-      { doing: 'bundling, forwarding and surveying', behind: FAR_SENSOR, until: ofType(FrameType.Beacon) },
-      { doing: 'reporting links and obeying orders', behind: FAR_SENSOR, misses: ofType(FrameType.Mac) },
     ],
   },
   sensor: {
@@ -94,15 +94,16 @@ export const PLAYS: Record<Role, Play> = {
         misses: ofType(FrameType.Cue),
         then: network(3, 1, { ...PLURALITY, ...ONE_RELAY }),
       },
-      { doing: 'sending a class, taking a letter and surveying', until: ofType(FrameType.Beacon) },
+      { doing: 'sending a class and surveying', until: FrameType.Beacon },
+      { doing: 'taking a letter', then: network(3, 1, ONE_RELAY) },
     ],
   },
   relay: {
     opening: network(2, 1, TWO_RELAYS),
     scenes: [
-      { doing: 'joining, inviting and forwarding', behind: FAR_VOTER, until: ofType(FrameType.Invite) },
-      { doing: 'answering an invitation', behind: CHAIN, until: ofType(FrameType.Join) },
-      { doing: 'surveying', behind: CHAIN, until: ofType(FrameType.Beacon) },
+      { doing: 'joining, inviting and forwarding', behind: FAR_VOTER, until: FrameType.Invite },
+      { doing: 'answering an invitation', behind: CHAIN, until: FrameType.Join },
+      { doing: 'surveying', behind: CHAIN, until: FrameType.Beacon },
       { doing: 'reporting links', behind: CHAIN },
     ],
   },

@@ -60,8 +60,8 @@ describe('a rehearsal', () => {
   });
 
   it.each([
-    ['fusion', Note.Places, true],
-    ['sensor', Note.Places, false],
+    ['fusion', Note.Timetable, true],
+    ['sensor', Note.Timetable, false],
     ['relay', Note.Welcome, true],
   ])('brings a %s a letter, and frames to pass on unless it is a leaf', async (role, kind, forwards) => {
     const { scenes, settings } = await recordRehearsal(role);
@@ -132,7 +132,11 @@ describe('the self-test', () => {
   });
 
   it.each([
-    ['opens no letter', override('shared/node/notes.ts', 'openLetter', '() {}'), /while joining, inviting/],
+    [
+      'opens no letter',
+      override('shared/node/notes.ts', 'openLetter', '() {}'),
+      /while (joining|answering an invitation)/,
+    ],
     [
       'answers no invitation',
       override(
