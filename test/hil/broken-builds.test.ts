@@ -151,8 +151,14 @@ test.each([
     ],
   ],
   [
-    { forwarding: 'it passed a message on with a wrong tag' },
-    [beforeSweepDown('place = Object.assign({}, place, { ownKey: place.parentKey })')],
+    {
+      forwarding: 'it passed a message on with a wrong tag',
+      'replayed time': 'it believed the answer to an earlier sync request',
+    },
+    [
+      override('shared/crypto/tags.ts', 'endsInTag', '() { return true; }'),
+      beforeSweepDown('place = Object.assign({}, place, { ownKey: place.parentKey })'),
+    ],
   ],
 ])('a broken relay fails with %j', async (details, edits) => {
   const results = await overCable(siteSubjectOf('relay-1'), { code: await brokenBuild('relay', ...edits) });

@@ -32,13 +32,14 @@ export const replayedTime: Scenario = {
     const before = station.visits.findLast(isReported)!;
     // A board that believes a welcome calls no sooner than after that epoch's readings. An old one reports at once.
     const { intoEpochMs } = decodeFrame(time)!.fields;
-    const cuedMs = schedule.votingAtMs - (time[0] === FrameType.Time ? 0 : intoEpochMs!);
-    const withinMs = station.isInTree ? station.desk.plan.periodMs : cuedMs;
+    const withinMs = schedule.votingAtMs - (time[0] === FrameType.Time ? 0 : intoEpochMs!);
     const next = await reactionTo(bench, (frame) => (isTime(frame) ? time : undefined), withinMs);
-    const after = next && isCall(next) && (await bench.beginReportedEpoch({ isBrief: true }));
-    // In a tree it soon calls again either way, so only its count of bad tags tells.
-    if (!after || (station.isInTree && after.health.fields.badTags === before.health.fields.badTags))
-      throw new Silence('it believed the answer to an earlier sync request');
+    const fault = 'it believed the answer to an earlier sync request';
+    // In a tree a board takes its time over the next call either way, so only its count of bad tags tells.
+    if (!station.isInTree && !(next && isCall(next))) throw new Silence(fault);
+    const after = await bench.beginReportedEpoch({ isBrief: true });
+    if (station.isInTree && after.health.fields.badTags === before.health.fields.badTags)
+      throw new Silence(fault);
     return 'ignored the answer to an earlier request, and asked again';
   },
 };
