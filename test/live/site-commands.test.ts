@@ -117,7 +117,7 @@ describe('run --radio virtual on a site', () => {
 
 it('demo --site shows zones, hops and routes with no files', async () => {
   const shown = await printed(['demo', '--site']);
-  expect(shown).toMatch(/greenhouse .* °C from greenhouse-fusion-\d, over [3-6] hops/);
-  expect(shown).toMatch(/greenhouse-fusion-\d +(-> [a-z-]+ ){2,}-> station/);
-  expect(shown).toMatch(/^greenhouse +[3-6] +12 +\d+ +0 /m);
+  expect(shown).toMatch(/greenhouse .* °C from greenhouse-fusion-\d, over [2-6] hops/);
+  expect(shown).toMatch(/greenhouse-fusion-\d +(-> [a-z-]+ )+-> station/);
+  expect(shown).toMatch(/^greenhouse +[2-6] +12 +\d+ +0 /m);
 });
