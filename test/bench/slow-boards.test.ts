@@ -1,4 +1,5 @@
 // No physical board has been timed, so the schedule must hold for one that takes 1.5 times as long as counted.
+// The counts come from the chip's own instructions, and the layout's allowances are 1.5 times those.
 import { expect, it } from 'vitest';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { simulate } from '../../station/sim/simulate.js';

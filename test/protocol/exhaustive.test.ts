@@ -72,19 +72,20 @@ describe.each(['variant', 'one-round'])('every claim near the tolerance in the %
 });
 
 describe.each(SCHEME_NAMES)('every order, vote, loss and timeout of the %s scheme', (scheme) => {
-  // Retries multiply the states, and four nodes already take every path through them.
+  // Retries multiply the states, most of all with turns and outside the variant scheme.
   it.each([
     [2, 'usual', 2],
     [3, 'none', 2],
     [3, 'all', 2],
     [4, 'none', 1],
     [4, 'usual', 2],
+    [5, 'none', scheme === 'variant' ? 2 : 1],
     [5, 'usual', 1],
   ])(
     'ends and accepts no forgery, with %i fusion nodes and %s turns',
     { timeout: 600_000 },
     (nodes, turns, attempts) => {
-      const isWanted = ({ threshold }) => nodes < 5 || threshold === 2;
+      const isWanted = ({ threshold }) => nodes < 5 || turns === 'none' || threshold === 2;
       const walks = exploreAll(startPolling, nodes, { scheme, turns, attempts, isWanted, isLossy: true });
       expect(failures(walks)).toEqual([]);
       expect(walks.every((walk) => walk.correct > 0 && walk.noResult > 0)).toBe(true);
