@@ -10,6 +10,9 @@ import {
   SHORT_TAG_BYTES,
 } from '../../shared/frames/types.js';
 import { MAX_BAD_TAGS_PER_NODE } from '../../shared/limits.js';
+import { ANSWER_TAG_BYTES, LETTER_TAG_BYTES } from '../../shared/mesh/letters.js';
+import { HOP_FRAME_BYTES, HOP_TAG_AT } from '../../shared/mesh/slots.js';
+import { MAX_BAD_READINGS } from '../../shared/node/gather.js';
 import { chanceOfAtLeast } from '../../station/analysis/probability.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { toleranceSteps } from '../../station/deployment/steps.js';
@@ -26,6 +29,32 @@ const GUESSES_PER_CALL = 8;
 const deployment = defaultDeployment(11, 16);
 const { fusion, threshold, periodSeconds, prices } = deployment;
 const EPOCHS_A_YEAR = (365 * 86_400) / periodSeconds;
+
+const MOST_CALLS_IN_AN_EPOCH = 200;
+
+/** Where no count stops them, one guess takes a packet's 0.4 ms. */
+const GUESSES_A_SECOND = 2500;
+const UNBOUNDED = GUESSES_A_SECOND * periodSeconds;
+
+/** As the manual assumes them. */
+const SLOTS = { ofABoard: 100, ofTheStation: 20, guessesInOne: 500, epochsPerSurvey: 100 };
+
+/** With the bytes of the tag, and the guesses in an epoch. */
+const OTHER_TAGS = [
+  ['Reading', SHORT_TAG_BYTES, MAX_BAD_READINGS],
+  ['Page', PAGE_TAG_BYTES, GUESSES_PER_CALL * MOST_CALLS_IN_AN_EPOCH],
+  ['Letter; key or roster of format 1', LETTER_TAG_BYTES, 2 * UNBOUNDED],
+  ['Welcome', SHORT_TAG_BYTES, GUESSES_PER_CALL * MOST_CALLS_IN_AN_EPOCH],
+  ['Cue', SHORT_TAG_BYTES, 8],
+  ['Order', SHORT_TAG_BYTES, 64],
+  ['Rest, for each second awaited', SHORT_TAG_BYTES, 6 * GUESSES_A_SECOND],
+  ['Call; hello or time of format 1', SHORT_TAG_BYTES, UNBOUNDED],
+  ['Report in one hop', LONG_TAG_BYTES, MAX_BAD_TAGS_PER_NODE],
+  ['Report, survey answer or join in a tree', ANSWER_TAG_BYTES, SLOTS.ofTheStation],
+  ['Hop, at a board', HOP_FRAME_BYTES - HOP_TAG_AT, 4 * SLOTS.ofABoard],
+  ['Hop, at the station', HOP_FRAME_BYTES - HOP_TAG_AT, SLOTS.guessesInOne * SLOTS.ofTheStation],
+  ['Beacon', 2, SLOTS.guessesInOne / SLOTS.epochsPerSurvey],
+];
 
 /** The captured nodes back each other, and the rest of T + 1 must be guessed. */
 const chanceOfEnoughHits = (captured, chanceOfOne) =>
@@ -51,7 +80,13 @@ describe('the chance of a forgery in a year', () => {
     expect(manual.replace(/ +/g, ' ')).toContain(`| ${cells.join(' | ')} |`);
   });
 
-  it("is in the manual for a page of an honest node's timetable", () => {
+  it.each(OTHER_TAGS)('is in the manual for: %s', (name, tagBytes, guesses) => {
+    const hits = (EPOCHS_A_YEAR * guesses) / 2 ** (8 * tagBytes);
+    const cells = [name, 8 * tagBytes, guesses.toLocaleString('en'), hits.toExponential(0)];
+    expect(manual).toContain(`| ${cells.join(' | ')} |`);
+  });
+
+  it('rests on a bound: a board that gets no pages makes only so many calls', () => {
     const rig = new Rig();
     const insider = new Insider(sceneOf(rig.network));
     const victim = boardIdOf(rig.node('fusion-1').ref);
@@ -60,13 +95,10 @@ describe('the chance of a forgery in a year', () => {
       if (fields.boardId === victim && type === FrameType.Call) calls++;
       if (fields.boardId === victim && type === FrameType.Page) jam();
     });
-    rig.run(10);
+    rig.run(14);
     // A board calls fastest just after its boot.
-    const guesses =
-      (calls / rig.timeline.nowMs()) * 365 * 86_400_000 * GUESSES_PER_CALL * (fusion.length - threshold);
+    expect((calls / rig.timeline.nowMs()) * periodSeconds * 1000).toBeLessThan(MOST_CALLS_IN_AN_EPOCH);
     expect(calls).toBeGreaterThan(50);
-    expect(guesses / 2 ** (8 * PAGE_TAG_BYTES)).toBeLessThan(4e-6);
-    expect(manual).toContain('4e-6');
   });
 
   it.each([

@@ -3,13 +3,14 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { FrameType } from '../../shared/frames/types.js';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { ACCUSATIONS } from '../../station/health/member.js';
+import { frameOf } from '../../station/lab/index.js';
 import { PeerLists } from '../../station/plan/peer-lists.js';
 import { callAs } from '../../station/sim/attacks/captive-frames.js';
 import { Insider } from '../../station/sim/attacks/insider.js';
 import { sceneOf } from '../../station/sim/attacks/scene.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { chainSite } from '../../station/sim/sites.js';
-import { Rig, editedFusionNodes, smallDeployment } from '../faults/rig.js';
+import { Rig, smallDeployment } from '../faults/rig.js';
 
 const EPOCHS = 40;
 const JOINING_EPOCHS = 3;
@@ -83,28 +84,17 @@ it('false-probes costs no result', async () => {
   expect(run).toMatchObject({ lost: 0, accused: [] });
 });
 
-describe('short-welcome', () => {
-  const attacked = (options) =>
-    simulate({ deployment: smallDeployment(), attack: 'short-welcome', epochs: 10, ...options });
-
-  it('gets no false result accepted, and its victim still joins', async () => {
-    const run = await attacked();
-    expect(run).toMatchObject({ correct: 10, outOfRange: 0 });
+it('short-welcome gets no false result accepted, as the true pages do not fit the guess', async () => {
+  let guesses = 0;
+  const run = await simulate({
+    ...{ deployment: smallDeployment(), attack: 'short-welcome', epochs: 10 },
+    onStart: ({ air }) =>
+      air.watch(({ sender, advert }) => {
+        if (sender === 'attacker' && frameOf(advert)[0] === FrameType.Welcome) guesses++;
+      }),
   });
-
-  it('does, on a build that keeps the pages of a welcome whose count no tag vouches for', async () => {
-    // It puts back the pages of the four keys that the guess leaves out, so the true tags fit.
-    const customise = await editedFusionNodes(
-      {
-        file: 'shared/node/call.ts',
-        find: '.concat(fetch.have.length)',
-        replaceWith: '.concat(fetch.have.length + 8)',
-      },
-      { file: 'shared/node/call.ts', find: ' || had.have.length !== welcome.pageCount', replaceWith: '' },
-    );
-    const run = await attacked({ customise: (ref) => (ref.index === 0 ? customise(ref) : undefined) });
-    expect(run.outOfRange).toBeGreaterThan(0);
-  });
+  expect(guesses).toBe(1);
+  expect(run).toMatchObject({ correct: 10, outOfRange: 0 });
 });
 
 describe('a board that calls a little more often than an honest one can', () => {

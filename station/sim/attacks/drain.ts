@@ -18,6 +18,9 @@ const FALSE_ORDERS_PER_EPOCH = 60;
 const FALSE_CUES = 7;
 const FALSE_HOPS = 3;
 
+/** The flood goes on this long after the last board has stopped listening, in case one is only sending. */
+const LINGERING_MS = 100;
+
 /** The share of a pass's frames that have to be checked. With more, a node would stop checking. */
 const JUNK_READING_SHARE = 0.5;
 
@@ -85,10 +88,13 @@ function flood(insider: Insider): void {
     );
   };
 
+  let last = { listenedMs: insider.scene.listenedMs(), atMs: -Infinity };
   const sendNext = (): void => {
     const intoEpochMs = insider.intoEpochMs();
     if (intoEpochMs > (insider.isInTrees ? layout.turnsEndMs[0] : layout.votingEndMs)) return;
-    insider.send(frameAt(intoEpochMs), ['honest', 'relay']);
+    const listenedMs = insider.scene.listenedMs();
+    if (listenedMs > last.listenedMs) last = { listenedMs, atMs: intoEpochMs };
+    if (intoEpochMs < last.atMs + LINGERING_MS) insider.send(frameAt(intoEpochMs), ['honest', 'relay']);
     insider.after(EVENT_MS, sendNext);
   };
   insider.at(insider.passesAtMs(0)[0], sendNext);

@@ -48,6 +48,8 @@ export interface Scene {
   captives: readonly Captive[];
   /** Frames that the attacker heard at other times and places. */
   recordings: readonly Uint8Array[];
+  /** How long the honest boards have listened in all. It spares the simulation frames that nobody could hear. */
+  listenedMs(): number;
   /** The trees' last round. */
   round(): HeardRound | undefined;
   treeKeys: TreeKeys;
@@ -89,6 +91,8 @@ export function sceneOf(network: Target, recordings: readonly Uint8Array[] = [],
       firstFormatFingerprint: firstFormatFingerprintOf(deployment, node.ref),
     })),
     recordings,
+    listenedMs: () =>
+      nodes.reduce((sum, { board, isHonest }) => sum + (isHonest ? board.usage().scanMs : 0), 0),
     round: () => network.rounds.round,
     treeKeys: new TreeKeys(network),
     sessionInTrees: () => {
