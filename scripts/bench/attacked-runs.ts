@@ -168,10 +168,16 @@ async function attack(ground: Ground, seed: number, allEpochs: number): Promise<
   };
 }
 
-/** At least `epochs` in all. With `mostRuns`, each ground has no more seeds than that. */
-export async function* attackedRuns(epochs: number, mostRuns = Infinity): AsyncGenerator<AttackedRun> {
+/** At least `epochs` in all. A room, or a site, has no more seeds than `mostRuns` says. */
+export async function* attackedRuns(
+  epochs: number,
+  mostRuns = { room: Infinity, site: Infinity },
+): AsyncGenerator<AttackedRun> {
   for (const ground of [...GROUNDS].reverse()) {
-    const runs = Math.min(ground.runs, mostRuns);
+    const runs = Math.min(
+      ground.runs,
+      ground.optionsFor(1).deployment.relays ? mostRuns.site : mostRuns.room,
+    );
     for (let seed = 1; seed <= runs; seed++) yield attack(ground, seed, (ground.share * epochs) / runs);
   }
 }

@@ -41,7 +41,6 @@ describe('drain', () => {
     'takes at most 3 times the usual energy in a week %s',
     (_where, site, epochsToRecover) => {
       const { rig, times } = drained(site, WEEK_EPOCHS);
-      console.log(_where, times);
       expect(times).toBeGreaterThan(1.5);
       expect(times).toBeLessThanOrEqual(MOST_TIMES);
       // With loss, it is luck whether any one node hears all sensors.
@@ -60,7 +59,6 @@ describe('drain', () => {
     const { times } = drained(ROOM, WEEK_EPOCHS / 7, ({ role }) =>
       role === 'fusion' ? { code } : undefined,
     );
-    console.log(times);
     expect(times).toBeGreaterThan(1.5 * MOST_TIMES);
   });
 });

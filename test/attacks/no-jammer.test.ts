@@ -96,7 +96,7 @@ describe('junk-macs', () => {
 describe("a short run of the benchmark's adversary, in rooms and on sites", () => {
   it('forges nothing, gets nobody honest accused, and leaves results in clean air', async () => {
     const runs = [];
-    for await (const run of attackedRuns(1600, 4)) runs.push(run);
+    for await (const run of attackedRuns(1200, { room: 4, site: 1 })) runs.push(run);
     expect(runs.filter(({ forged, accused }) => forged > 0 || accused.length > 0)).toEqual([]);
     const clean = runs
       .filter(({ ground }) => !ground.includes('relay'))

@@ -126,9 +126,9 @@ describe('an attack succeeds', () => {
   it('spoof-station, against fusion nodes that take any tag on the time', async () => {
     expect((await attacked('spoof-station')).correct).toBeGreaterThanOrEqual(10);
     await weaken(['fusion'], {
-      file: 'shared/crypto/tags.ts',
-      find: 'return difference === 0',
-      replaceWith: 'return difference >= 0',
+      file: 'shared/node/call.ts',
+      find: '!endsInTag(host.cipher, key, frame, WELCOME_BODY_BYTES, nonce)',
+      replaceWith: 'false',
     });
     expect((await attacked('spoof-station')).correct).toBe(0);
   });
