@@ -21,7 +21,10 @@ export const settings = storage.readJSON(SETTINGS_FILE, true) as BoardSettings;
 /** A view of the file in flash: a hundred pair keys would not fit in RAM. */
 export const keyFile = new Uint8Array(E.toArrayBuffer(storage.read(KEYS_FILE) || ' '));
 
-export const hasNativeAes = typeof AES !== 'undefined' && !!AES.encrypt;
+export function hasNativeAes(): boolean {
+  return typeof AES !== 'undefined' && !!AES.encrypt;
+}
+
 const nativeCipher: Cipher = (message, key, iv) => new Uint8Array(AES.encrypt(message, key, { iv }));
 
 // A board looks for a built-in only after every name of ours.

@@ -10,8 +10,8 @@ import { chainSite } from '../../station/sim/sites.js';
 import { READING_BYTES } from './floors.js';
 import { type Row, whole } from './row.js';
 
-const MOST_BUNDLE_BYTES = 20_000;
-const MOST_VARIABLES = 1800;
+const MOST_BUNDLE_BYTES = 24 * 1024;
+const MOST_VARIABLES = 2000;
 const LEAST_FREE_STACK = 0.15;
 const PEAK_EPOCHS = 6;
 

@@ -6,7 +6,7 @@ import { declaredGlobals } from './kept-names.js';
 import type { MappedCode } from './link.js';
 import { minifyForBoard } from './minify.js';
 import { renameByUse } from './short-names.js';
-import { shortenWords } from './shorter-words.js';
+import { shortenWords, useArrows } from './shorter-words.js';
 
 const EXCERPT_CHARS = 60;
 
@@ -36,7 +36,8 @@ export async function compile(linked: MappedCode): Promise<string> {
   const findings = checkBundle(minified.code, boardGlobals);
   const unrepairable = findings.filter(({ repair }) => !repair);
   refuse(minified.code, unrepairable, sourceLocator(minified));
-  const repaired = shortenWords(declareDataFirst(await renameByUse(applyRepairs(minified.code, findings))));
+  const renamed = await renameByUse(shortenWords(applyRepairs(minified.code, findings)));
+  const repaired = useArrows(declareDataFirst(renamed));
   refuse(repaired, checkBundle(repaired, boardGlobals), () => 'after respelling');
   return repaired;
 }

@@ -3,7 +3,10 @@
 import { parse } from 'acorn';
 import { analyze } from 'eslint-scope';
 
-const BUNDLE_START = '(()=>{';
+export const BUNDLE_START = '(()=>{';
+
+/** The minifier's own, at the start, which the new one makes needless. */
+const BARE_DECLARATIONS = /^(var [\w$,]+;)+/;
 
 /** Declares the bundle's variables before its functions, the most used first. */
 export function declareDataFirst(code: string): string {
@@ -14,5 +17,7 @@ export function declareDataFirst(code: string): string {
     .filter(({ defs: [first] }) => first?.type === 'Variable' && first.parent.kind === 'var')
     .sort((one, other) => other.references.length - one.references.length)
     .map(({ name }) => name);
-  return names.length > 0 ? `${BUNDLE_START}var ${names.join()};${code.slice(BUNDLE_START.length)}` : code;
+  return names.length > 0
+    ? `${BUNDLE_START}var ${names.join()};${code.slice(BUNDLE_START.length).replace(BARE_DECLARATIONS, '')}`
+    : code;
 }

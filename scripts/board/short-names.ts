@@ -4,6 +4,7 @@ import { simple } from 'acorn-walk';
 import { minify } from 'terser';
 import { memberName } from '../../station/espruino-rules/finding.js';
 import { parseScript } from '../../station/espruino-rules/script.js';
+import { BUNDLE_START } from './data-first.js';
 import type { MappedCode } from './link.js';
 
 const ONE_LETTER_NAMES = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_$'];
@@ -14,8 +15,7 @@ const BUILT_INS = [/\bMath\.max\b/g, /\bMath\.min\b/g, /\bMath\.floor\b/g, /(?<=
 /** Fewer would not pay for the variables that a name takes. */
 const LEAST_USES = 5;
 
-const BUNDLE_START = '(() => {';
-const MINIFIED_START = '(()=>{';
+const LINKED_START = '(() => {';
 
 /** Short words that Espruino's lexer never takes for a name, and the name of a Pixl.js's screen. */
 export const TAKEN_WORDS = ['of', 'in', 'do', 'if', 'let', 'g'];
@@ -28,7 +28,7 @@ export function nameBuiltIns(linked: MappedCode): MappedCode {
     if (uses.length < LEAST_USES) continue;
     const name = `$${uses[0]!.slice(1).replace('.', '_')}`;
     code = code.replace(pattern, () => name);
-    code = code.replace(BUNDLE_START, () => `${BUNDLE_START}var ${name} = ${uses[0]};`);
+    code = code.replace(LINKED_START, () => `${LINKED_START}var ${name} = ${uses[0]};`);
   }
   return { ...linked, code };
 }
@@ -51,15 +51,19 @@ export function shortestProperties(code: string, kept: string[]): object {
 
 /** Renames the bundle's own functions and data, as the minifier gives its shortest names to those declared first. */
 export async function renameByUse(code: string): Promise<string> {
-  if (!code.startsWith(MINIFIED_START)) return code;
+  if (!code.startsWith(BUNDLE_START)) return code;
   const { variables } = parseScript(code).scopes.globalScope!.childScopes[0];
   const names = variables
-    .filter(({ defs }) => defs.some(({ type, parent }) => type === 'FunctionName' || parent?.kind === 'var'))
+    .filter(({ defs }) =>
+      defs.some(
+        ({ type, parent }) => type === 'FunctionName' || (parent as { kind?: string } | null)?.kind === 'var',
+      ),
+    )
     .sort((one, other) => other.references.length - one.references.length)
     .map(({ name }) => name);
   if (names.length === 0) return code;
   const { code: renamed } = await minify(
-    code.replace(MINIFIED_START, () => `${MINIFIED_START}var ${names.join()};`),
+    code.replace(BUNDLE_START, () => `${BUNDLE_START}var ${names.join()};`),
     {
       ecma: 2015,
       compress: false,

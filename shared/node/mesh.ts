@@ -272,16 +272,16 @@ export function createMesh(
     host.setAlarm(slots.freeAtMs, () => {
       learn();
       // The first round of a zone's first tree is the cue for its vote. Where no other could follow, it may call it off.
-      if (!places[1] && !round.message[Head.Count]) hasWork = false;
+      if (!places[1] && !round.bytes[Head.Count]) hasWork = false;
       if (!hasWork || place.tree & 1) return round.turn ? obey() : passAnswers();
-      work(round.turn, round.message[Head.News] & RoundNews.Sender, () =>
+      work(round.turn, round.bytes[Head.News] & RoundNews.Sender, () =>
         round.turn && shift.answer ? sendAnswer(shift.answer([]), true) : passAnswers(),
       );
     });
   }
 
   function endRound(): void {
-    const head = round.message;
+    const head = round.bytes;
     if (head[Head.News] & RoundNews.Survey) surveyFor = place;
     const isOver = !head[Head.Next] || (head[Head.News] & RoundNews.VotersOnly && address >= SENSOR_ADDRESS);
     // A parent that asks for too much is left until it has been earned.

@@ -8,7 +8,7 @@ import type { Host } from './host.js';
 import type { Round } from './round.js';
 
 export function notesOf(round: Round): Uint8Array[] {
-  const bytes = round.message;
+  const bytes = round.bytes;
   const reader = { bytes, at: Head.Bytes + 2 * bytes[Head.Count] };
   const notes: Uint8Array[] = [];
   for (let length; (length = readNumber(reader)) && reader.at + length <= bytes.length; reader.at += length)

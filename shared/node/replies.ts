@@ -49,6 +49,10 @@ export interface Ballot {
   badTags: number;
 }
 
+function bodyOf(ballot: Ballot, type: FrameType, payload: Bytes): Uint8Array {
+  return encodeBody(type, ballot.host.settings.networkId, ballot.node, payload);
+}
+
 function reply(
   ballot: Ballot,
   type: FrameType,
@@ -57,12 +61,10 @@ function reply(
   judged?: Bytes,
   tagBytes?: number,
 ): Uint8Array {
-  const host = ballot.host;
-  const body = encodeBody(type, host.settings.networkId, ballot.node, payload);
   return sign(
-    host.cipher,
+    ballot.host.cipher,
     [ballot.key],
-    body,
+    bodyOf(ballot, type, payload),
     replyBinding(ballot.binding, round, judged),
     tagBytes || LONG_TAG_BYTES,
   );
@@ -96,7 +98,7 @@ function vote(
 function mac(ballot: Ballot, own: FusedResult, chosen: number): Uint8Array {
   const bucket = bucketOf(ballot.conduct.endorse(own.value, chosen), ballot.times.tolerance);
   const bytes = endorsement(ballot.host.cipher, ballot.key, ballot.binding, bucket, ballot.times.macBits);
-  return encodeBody(FrameType.Mac, ballot.host.settings.networkId, ballot.node, bytes);
+  return bodyOf(ballot, FrameType.Mac, bytes);
 }
 
 function bundle(ballot: Ballot, witnesses: number[]): Uint8Array {
@@ -106,12 +108,14 @@ function bundle(ballot: Ballot, witnesses: number[]): Uint8Array {
   witnesses.forEach((witness, at) =>
     payload.set(ballot.macFrames![witness].subarray(HEADER_BYTES), 4 + at * macBytes),
   );
-  return encodeBody(FrameType.MacBundle, ballot.host.settings.networkId, ballot.node, payload);
+  return bodyOf(ballot, FrameType.MacBundle, payload);
 }
 
 function relay(ballot: Ballot, own: FusedResult, wanted: number): Uint8Array[] {
   const frames = wanted & (1 << ballot.node) ? [result(ballot, own, ballot.node)] : [];
-  const held = nodesOfMap(wanted).filter((witness) => witness !== ballot.node && ballot.macFrames?.[witness]);
+  const held = nodesOfMap(wanted).filter(
+    (witness) => witness !== ballot.node && (ballot.macFrames || [])[witness],
+  );
   while (held.length) frames.push(bundle(ballot, held.splice(0, macsPerBundle(ballot.times.macBits))));
   return frames;
 }

@@ -20,8 +20,8 @@ export interface Place {
 export interface Round {
   /** Its first slot. */
   slot: number;
-  /** As much as the board needed. */
-  message: Uint8Array;
+  /** Of its message, as much as the board needed. */
+  bytes: Uint8Array;
   /** In pairs: the child that brings an answer, or the board itself; and 16 times the frames before it, plus its own. */
   duties: number[];
   /** 0 unless the board is to answer, and otherwise its place among those who do, from 1. */
@@ -30,7 +30,7 @@ export interface Round {
 
 /** The list is in depth-first order, so those behind a board follow it. */
 export function readDuties(round: Round, address: number): void {
-  const message = round.message;
+  const message = round.bytes;
   let ownDepth = 0;
   let child = address;
   let framesBefore = 0;
@@ -71,7 +71,7 @@ export function sweepDown(
 
   function next(): void {
     if (!hasMore) return done(round);
-    slot += strideOf(round.message[Head.News]);
+    slot += strideOf(round.bytes[Head.News]);
     slots.receive(slot + place.parentRank, place.parent, place.parentKey, take);
   }
 
@@ -79,19 +79,19 @@ export function sweepDown(
     if (!frame) return done();
     const payload = frame.subarray(PAYLOAD_AT, PAYLOAD_AT + PAYLOAD_BYTES);
     hasMore = frame[0] === FrameType.HopMore;
-    if (at) round.message.set(payload, at);
+    if (at) round.bytes.set(payload, at);
     else {
       onTime();
       // The message is over before the answers begin, which bounds its length.
       const message = hasMore ? new Uint8Array((payload[Head.Answers] + 1) * PAYLOAD_BYTES) : payload;
       if (hasMore) message.set(payload);
-      round = { slot, message, duties: [], turn: 0 };
+      round = { slot, bytes: message, duties: [], turn: 0 };
     }
-    const listEnd = Head.Bytes + 2 * round.message[Head.Count];
+    const listEnd = Head.Bytes + 2 * round.bytes[Head.Count];
     const isInList = at < listEnd;
     at += PAYLOAD_BYTES;
     if (isInList && at >= listEnd) readDuties(round, address);
-    hasMore = hasMore && at < round.message.length && (at < listEnd || !place.parentKey || !!round.duties[1]);
+    hasMore = hasMore && at < round.bytes.length && (at < listEnd || !place.parentKey || !!round.duties[1]);
     if (!place.forwards || !(isInList || round.duties.length > (round.turn ? 2 : 0))) return next();
     host.counters.forwardedFrames++;
     slots.send(slot + place.rank, address, place.ownKey!, frame, next);
@@ -110,8 +110,8 @@ export function sweepUp(
   answer: number[] | Uint8Array,
   done: () => void,
 ): void {
-  const stride = strideOf(round.message[Head.News]);
-  const firstSlot = round.slot + 2 * round.message[Head.Answers];
+  const stride = strideOf(round.bytes[Head.News]);
+  const firstSlot = round.slot + 2 * round.bytes[Head.Answers];
   let duty = -2;
   let child = 0;
   let slot = 0;

@@ -87,7 +87,7 @@ export class RoundReader {
     const { epoch, beat, tree, slot } = time;
     const binding = [...planOf(station).relays.session.binding(epoch), beat, tree, slot >> 8, slot & 0xff];
     const isWhole = Head.Bytes + 2 * message[Head.Count] <= message.length;
-    const notes = isWhole ? notesOf({ message, slot, duties: [], turn: 0 }) : [];
+    const notes = isWhole ? notesOf({ bytes: message, slot, duties: [], turn: 0 }) : [];
     return (this.round = { ...time, message, notes, binding });
   }
 }
