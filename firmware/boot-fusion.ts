@@ -9,11 +9,7 @@ export function bootFusion(conductFor: ConductFor): void {
   let lastResult: FusedResult | undefined;
   // For whoever has the console: the last epoch's binding, and what the node itself made of that epoch.
   global.mvLastFused = (): string =>
-    JSON.stringify([
-      lastBinding,
-      lastResult ? lastResult.value : null,
-      lastResult ? lastResult.sensorsHeard : null,
-    ]);
+    JSON.stringify([lastBinding, lastResult && lastResult.value, lastResult && lastResult.sensorsHeard]);
   boot(createHost(), (host) =>
     fusionRole(host, conductFor, (binding, result) => {
       lastBinding = binding;

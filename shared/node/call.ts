@@ -3,8 +3,7 @@
 import { keysPrintIn, stationKeyIn, wrappingKeyIn } from '../crypto/key-file.js';
 import { wrapBlock } from '../crypto/seal.js';
 import { endsInTag, epochBinding, sign } from '../crypto/tags.js';
-import { readUint16, uint32 } from '../frames/bytes.js';
-import { decodeWelcome } from '../frames/decode.js';
+import { readInt32, readUint16, readUint32, uint32 } from '../frames/bytes.js';
 import { encodeCall } from '../frames/encode.js';
 import {
   CALL_BODY_BYTES,
@@ -38,7 +37,7 @@ export interface Fetch {
 }
 
 export interface Answer {
-  welcome?: WelcomeFields;
+  welcome?: Pick<WelcomeFields, 'session' | 'epoch' | 'intoEpochMs'>;
   /** The board's clock at the welcome's `intoEpochMs`. */
   sentAtMs: number;
   /** From then to the welcome. The time can be out by a part of this. */
@@ -81,13 +80,19 @@ export function call(
     else host.setAlarm(host.nowMs() + (firstPage + PAGES_PER_CALL + 1 - page) * PAGE_WAIT_MS, finish);
   };
 
-  const takeWelcome = (welcome: WelcomeFields): void => {
-    if (!welcome.pageCount) return;
-    answer.welcome = welcome;
+  const takeWelcome = (frame: Uint8Array): void => {
+    const session = readUint32(frame, NAMED_BYTES);
+    const pageCount = frame[NAMED_BYTES + 12];
+    if (!pageCount) return;
+    answer.welcome = {
+      session,
+      epoch: readUint32(frame, NAMED_BYTES + 4),
+      intoEpochMs: readInt32(frame, NAMED_BYTES + 8),
+    };
     answer.tookMs = host.nowMs() - answer.sentAtMs;
-    if (!had || had.session !== welcome.session || had.have.length !== welcome.pageCount) {
-      const bytes = new Uint8Array(welcome.pageCount * PAGE_BYTES);
-      answer.fetch = { session: welcome.session, bytes, have: new Uint8Array(welcome.pageCount) };
+    if (!had || had.session !== session || had.have.length !== pageCount) {
+      const bytes = new Uint8Array(pageCount * PAGE_BYTES);
+      answer.fetch = { session, bytes, have: new Uint8Array(pageCount) };
       answer.isPromising = true;
       firstPage = 0;
     }
@@ -127,7 +132,7 @@ export function call(
       }
     } else if (frame[0] === FrameType.Welcome && frame.length === WELCOME_BODY_BYTES + SHORT_TAG_BYTES) {
       isForged = !endsInTag(host.cipher, key, frame, WELCOME_BODY_BYTES, nonce);
-      if (!isForged) takeWelcome(decodeWelcome(frame)!);
+      if (!isForged) takeWelcome(frame);
     }
     if (!isForged) return;
     host.counters.badTags++;

@@ -56,25 +56,6 @@ export function randomBelow(host: Host, limit: number): number {
   return ((host.randomWord() & 0xffff) / 0x10000) * limit;
 }
 
-/** Sends each frame at its own time after `fromMs`, by `host.send` unless another way is given. */
-export function sendAt(
-  host: Host,
-  frames: Uint8Array[],
-  fromMs: number,
-  offsetsMs: number[],
-  done: () => void,
-  sendOne?: (frame: Uint8Array) => void,
-): void {
-  let sent = 0;
-  const send = (): void => {
-    (sendOne || host.send)(frames[sent++]);
-    if (frames[sent]) host.setAlarm(fromMs + offsetsMs[sent], send);
-    else done();
-  };
-  if (frames[0]) host.setAlarm(fromMs + offsetsMs[0], send);
-  else done();
-}
-
 export function sendSpaced(
   host: Host,
   frames: Uint8Array[],
@@ -82,11 +63,12 @@ export function sendSpaced(
   gapMs: number,
   done: () => void,
 ): void {
-  sendAt(
-    host,
-    frames,
-    atMs,
-    frames.map((_, at) => at * gapMs),
-    done,
-  );
+  let sent = 0;
+  const send = (): void => {
+    host.send(frames[sent++]);
+    if (frames[sent]) host.setAlarm(atMs + sent * gapMs, send);
+    else done();
+  };
+  if (frames[0]) host.setAlarm(atMs, send);
+  else done();
 }

@@ -205,7 +205,7 @@ export function live(host: Host, role: Role): () => State {
       ? (search ?? startSearch(host, timetable.beatMs * mesh!.beatsPerCall(), wearyMs + LEAST_WEARY_MS))
       : undefined;
     advance();
-    rest();
+    host.setAlarm(0, rest);
   }
 
   function endCuedEpoch(cue: HeardCue): void {

@@ -57,7 +57,8 @@ export function callStation(
     );
   }
 
-  callOnce();
+  // Afresh, as a board without native AES needs most of its stack to sign.
+  host.setAlarm(0, callOnce);
 }
 
 export interface Search {
@@ -101,9 +102,11 @@ export function searchOnce(
   const callWaitMs = Math.max(waitMs(CALL_WAIT_MS, lostMs), search.leastCallWaitMs);
   if (search.callAtMs <= search.lookAtMs) {
     search.callAtMs = nowMs + callWaitMs - randomBelow(host, callWaitMs / 2);
-    callStation(host, caller, tries, (answer) => done(answer));
-    // Last, or the LED would stay lit while the call is signed.
-    return host.show(Signal.Joining);
+    return callStation(host, caller, tries, (answer) => {
+      done(answer);
+      // Last, or the LED would stay lit through the work.
+      if (!answer) host.show(Signal.Joining);
+    });
   }
   search.lookAtMs = nowMs + (nowMs < search.looksUntilMs ? waitMs(LOOK_WAIT_MS, lostMs) : 2 * callWaitMs);
   seek(host, (found, sawInvitation) => {

@@ -7,7 +7,7 @@ import { MAX_READING_STEPS } from '../limits.js';
 import { stepMsFor } from '../mesh/slots.js';
 import { TAGS_PER_FRAME, groupOf } from '../schedule.js';
 import { type Reader, type Timetable, readSensingTimes, readSensorTimes } from '../timetable.js';
-import { type Host, Signal, sendAt } from './host.js';
+import { type Host, Signal } from './host.js';
 import { pairKeys } from './pair-keys.js';
 import { type Epoch, type Role, type Shift, localMs } from './role.js';
 
@@ -128,7 +128,14 @@ function takeUp(
     counters.frames += copies * passes * frames.length;
     counters.frameBytes +=
       copies * passes * (frames.length * READING_BODY_BYTES + fusionCount * SHORT_TAG_BYTES);
-    sendAt(host, sendings.frames, localMs(epoch, sensing.lastPassAtMs), sendings.offsetsMs, done, repeat);
+    const fromMs = localMs(epoch, sensing.lastPassAtMs);
+    let sent = 0;
+    const send = (): void => {
+      (repeat || host.send)(sendings!.frames[sent++]);
+      if (sendings!.frames[sent]) host.setAlarm(fromMs + sendings!.offsetsMs[sent], send);
+      else done();
+    };
+    host.setAlarm(fromMs + sendings.offsetsMs[0], send);
   }
 
   return {

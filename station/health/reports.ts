@@ -91,6 +91,7 @@ export class Reports {
   }
 
   isDueInTree(member: Member): boolean {
+    if (this.early.has(member) && !this.isClosingBooks) return false;
     return (
       this.unreportedEpochs(member) >= Math.max(1, this.intervalOf(member)) ||
       !member.presence.isConfirmed ||
@@ -98,7 +99,7 @@ export class Reports {
     );
   }
 
-  /** For the authentic body of a report that has come through a tree, after the vote of that epoch. */
+  /** For the authentic body of a report that has come through a tree in that epoch. */
   takeWhole(member: Member, epoch: number, body: Uint8Array): void {
     const pageOf = (...parts: Uint8Array[]): Uint8Array =>
       Buffer.concat([new Uint8Array(HEADER_BYTES), ...parts], REPORT_BODY_BYTES + LONG_TAG_BYTES);
@@ -109,11 +110,15 @@ export class Reports {
       if (body[BOOT_BYTES] === 1) member.presence.readingSteps = readInt24(body, BOOT_BYTES + 1);
       tally.results = tally.agrees = 0;
     }
+    const zone = this.zoneOf(member);
+    const verdict = this.lastVerdicts.get(zone);
+    const isVoteOpen =
+      !this.isClosingBooks && epoch % (zone?.epochStep ?? 1) === 0 && verdict?.epoch !== epoch;
     member.dossier.account.witnessed.orderedFrames = null;
-    this.takeTally(member, tally, epoch);
+    if (member.role === 'fusion' && isVoteOpen) this.early.add(member);
+    else this.takeTally(member, tally, epoch);
     const forwarded = bookForwarding(member.dossier.account, tally.boot, readUint16(body, body.length - 2));
     this.takeHealth(member, health, forwarded);
-    const verdict = this.lastVerdicts.get(this.zoneOf(member));
     if (verdict?.epoch === epoch) bookReadings(member.settings, [member], verdict);
     member.presence.readingSteps = undefined;
   }
