@@ -53,6 +53,8 @@ export class Reports {
   calendar!: Calendar;
   /** @internal In a tree a sensor's reading comes after the verdict that it is held against. */
   readonly lastVerdicts = new Map<Zone | undefined, Verdict>();
+  /** Their tallies came while their vote was open, and so counted votes that were not yet booked. With the verdict before. */
+  private readonly early = new Map<Member, Verdict | undefined>();
   private readonly asks = new Map<Member, Ask>();
   private readonly overheard = new Map<Member, { keys: MacKey[]; epoch: number; checked: number }>();
 
@@ -91,7 +93,9 @@ export class Reports {
   }
 
   isDueInTree(member: Member): boolean {
-    if (this.early.has(member) && !this.isClosingBooks) return false;
+    const isStillOpen =
+      this.early.has(member) && this.early.get(member) === this.lastVerdicts.get(this.zoneOf(member));
+    if (isStillOpen && !this.isClosingBooks) return false;
     return (
       this.unreportedEpochs(member) >= Math.max(1, this.intervalOf(member)) ||
       !member.presence.isConfirmed ||
@@ -115,7 +119,7 @@ export class Reports {
     const isVoteOpen =
       !this.isClosingBooks && epoch % (zone?.epochStep ?? 1) === 0 && verdict?.epoch !== epoch;
     member.dossier.account.witnessed.orderedFrames = null;
-    if (member.role === 'fusion' && isVoteOpen) this.early.add(member);
+    if (member.role === 'fusion' && isVoteOpen) this.early.set(member, verdict);
     else this.takeTally(member, tally, epoch);
     const forwarded = bookForwarding(member.dossier.account, tally.boot, readUint16(body, body.length - 2));
     this.takeHealth(member, health, forwarded);
