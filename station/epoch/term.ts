@@ -2,7 +2,7 @@
 import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import { LinkUse } from '../health/link-use.js';
 import { type Member, isOldBoard, noteFormat, noteProof, statusOf } from '../health/member.js';
-import { offlineOf } from '../health/offline.js';
+import { offlineOf } from './offline.js';
 import { Reports } from '../health/reports.js';
 import { OldForwarders } from '../legacy/forwarders.js';
 import { Mesh, type Surroundings } from '../mesh/mesh.js';

@@ -13,7 +13,7 @@ const MEDIAN = 21.5;
 const oldDriftOf = (node) => () => 250 * Math.cos(NAMES.indexOf(node.entry.name));
 
 /** `releaseOf` a board's name is undefined for today's. */
-function trialOf(deployment, releaseOf = (_name) => SECOND, options = {}, stationOptions = {}) {
+function trialOf(deployment, releaseOf = () => SECOND, options = {}, stationOptions = {}) {
   const customise = (node) => {
     const files = releaseOf(node.entry.name)?.filesOf(node, deployment.scheme);
     return files && { files, drift: oldDriftOf(node) };

@@ -149,7 +149,7 @@ describe('export and report of a site', () => {
     await motevote(['export', `${path}.sim`, '--table', 'links', '--out', `${path}.csv`]);
     const again = await motevote([...network, '--epochs', '5', '--links', `${path}.csv`, '--json']);
     expect(JSON.parse(again.stdout)).toMatchObject({ correct: 5 });
-  }, 30_000);
+  });
 
   it('reports on each zone and on the relays', async () => {
     const result = JSON.parse((await motevote(['report', twoZones().path, '--json'])).stdout);

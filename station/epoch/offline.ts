@@ -1,7 +1,7 @@
 // Which boards have fallen silent, and which of those are only behind a relay that has.
-import type { NodeStatus } from '../epoch/outcome.js';
+import type { NodeStatus } from './outcome.js';
 import { type Plan, homeOf } from '../plan/plan.js';
-import type { Member } from './member.js';
+import type { Member } from '../health/member.js';
 
 /** It has been asked in vain so often, or is behind a board that was. In a tree each ask is many tries. */
 const OFFLINE_FROM = { silences: 3, silencesInTree: 2, unheardEpochs: 5 };
