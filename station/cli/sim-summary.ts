@@ -66,6 +66,23 @@ function zoneTable({ zones }: Simulation): string[] {
   return [formatTable([header, ...rows]), ''];
 }
 
+function forecastRows({ forecast }: Simulation): string[][] {
+  if (!forecast) return [];
+  const { weakestLink, relayAdvice } = forecast;
+  const [worstZone] = [...forecast.zones].sort((one, other) => one.share - other.share);
+  const [worstBoard] = [...forecast.boards].sort((one, other) => one.days - other.days);
+  const ends = [weakestLink?.from, weakestLink?.to].map((name) => name ?? 'the station');
+  return [
+    [
+      "Planner's forecast",
+      `results in ${(100 * worstZone.share).toFixed(1)}% of epochs at worst (${worstZone.zone})`,
+    ],
+    ...(worstBoard ? [['', `${worstBoard.days} days on 220 mAh at worst (${worstBoard.name})`]] : []),
+    ...(weakestLink ? [['Weakest link', `${ends.join(' to ')}: ${Math.round(100 * weakestLink.pdr)}%`]] : []),
+    ...(relayAdvice ? [['One more relay', relayAdvice]] : []),
+  ];
+}
+
 function lastCauses({ zones }: Simulation): string[] {
   return zones.flatMap(({ name, cause }) => {
     const subject = zones.length > 1 ? `The zone ${quoted(name)}` : 'The run';
@@ -107,6 +124,7 @@ export function describeSimulation(run: Simulation): string {
         `${freeStackBytes} of ${stackBytes} bytes of stack, ${freeVariables} of ${variables} variables`,
       ],
     ),
+    ...forecastRows(run),
     ['Longest listening', `${run.longestListenMs} ms at a stretch on a cell, joining included`],
     ['Shortest period', `${run.shortestPeriodSeconds} s`],
     ['Captured', run.captured.join(', ') || 'none'],

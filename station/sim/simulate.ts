@@ -4,7 +4,7 @@ import { checkQuorum, quorumWarnings } from '../common/quorum.js';
 import { type Deployment, type Role, hasSilentVotes, zonesOf } from '../deployment/deployment.js';
 import { deploymentWarnings, shortestPeriodSeconds, validateDeployment } from '../deployment/validate.js';
 import type { Journal } from '../epoch/journal.js';
-import type { EpochReport, Flag } from '../epoch/outcome.js';
+import type { EpochReport, Flag, SiteForecast } from '../epoch/outcome.js';
 import type { Station } from '../epoch/station.js';
 import type { Usage } from '../lab/index.js';
 import type { Trace } from '../trace/trace.js';
@@ -60,6 +60,8 @@ export interface Simulation extends Score {
    * as on. `simulate` always gives it.
    */
   longestListenMs?: number;
+  /** For a site with trees: what the station's planner expects from the links that it measured. */
+  forecast?: SiteForecast;
   /** Only on the chip engine: the least that any board of each role had to spare. */
   headroom?: Record<string, Headroom>;
   shortestPeriodSeconds: number;
@@ -213,6 +215,7 @@ export async function simulate(given: SimulationOptions): Promise<Simulation> {
     campaign?.stop();
     const scores = zoneScores(network, station, zoneBoards, causes);
     const lives = livesSince(network, atStart);
+    const { forecast } = station.map();
 
     const unreported = collectLastReports(network, station);
     if (unreported.length > 0) warnings.push(`the ledgers lack the last report of ${unreported.join(', ')}`);
@@ -223,6 +226,7 @@ export async function simulate(given: SimulationOptions): Promise<Simulation> {
       zones: scores,
       ...lives,
       longestListenMs: longestListenMs(network),
+      ...(forecast && { forecast }),
       ...(headroom && { headroom }),
       shortestPeriodSeconds: shortestPeriodSeconds(deployment),
       votes: zones.some(hasSilentVotes) ? 'silent' : 'explicit',

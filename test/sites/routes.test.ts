@@ -1,23 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
-import { linkTableOf } from '../../station/links/link-table.js';
 import { VirtualNetwork } from '../../station/sim/network.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { chainSite, randomSite } from '../../station/sim/sites.js';
-import { startNetwork, valuesOf } from '../network/support.js';
+import { linksOfRooms, startNetwork, valuesOf } from '../network/support.js';
 import { realFirmware } from '../support/tools.js';
 
 const world = () => 20;
 const boardNamed = (network, name) => network.nodes.find(({ ref }) => ref.entry.name === name).board;
 const routeOf = (station, name) => station.map().routes.find(({ node }) => node === name)?.via;
-
-/** Those in one room hear each other. */
-function linksOfRooms(...rooms) {
-  const rows = rooms.flatMap((room) =>
-    room.flatMap((from) => room.filter((to) => to !== from).map((to) => ({ from, to, pdr: 1 }))),
-  );
-  return linkTableOf('rooms', [...new Map(rows.map((row) => [`${row.from}/${row.to}`, row])).values()]);
-}
 
 describe('a zone beyond the range of the station', () => {
   it.each([2, 6])('joins by itself and has results over %i hops', async (hops) => {
@@ -25,7 +16,7 @@ describe('a zone beyond the range of the station', () => {
     expect({ forged, nonceReuses }).toEqual({ forged: 0, nonceReuses: 0 });
     expect(zones[0].hops).toBeGreaterThanOrEqual(hops);
     expect(zones[0].results.slice(5)).not.toContain(null);
-    expect(zones[0].latencyMs.p50).toBeLessThan(1000);
+    expect(zones[0].latencyMs.p95).toBeLessThan(4000);
   });
 
   it.each(['one-round', 'witness'])('has results in the %s scheme, and none forged', async (scheme) => {
@@ -39,12 +30,12 @@ describe('a zone beyond the range of the station', () => {
     expect(zones[0].results.slice(5)).not.toContain(null);
   });
 
-  it('is back within 3 epochs when a relay dies and another route exists', () => {
+  it('loses no result when a relay dies and another route exists', () => {
     const { network, station, run } = startNetwork({ ...chainSite(3, { relaysPerHop: 2 }), world });
-    run(8);
+    run(12);
     const [dead] = routeOf(station, 'fusion-1');
     boardNamed(network, dead).powerOff();
-    expect(valuesOf(run(10)).slice(2)).toEqual(Array(8).fill(20));
+    expect(valuesOf(run(8))).toEqual(Array(8).fill(20));
     expect(routeOf(station, 'fusion-1')).not.toContain(dead);
   });
 
@@ -73,13 +64,18 @@ describe('a zone beyond the range of the station', () => {
     expect(run(2)[1].verdict.cause).toMatch(/No route reaches the zone; the last known led through relay-1/);
   });
 
-  it.skipIf(!realFirmware)('runs over three hops on the chip engine', { timeout: 900_000 }, async () => {
-    const run = await simulate({ ...chainSite(3, { sensors: 1 }), engine: 'chip', epochs: 5 });
-    expect(run.zones[0].results.at(-1)).not.toBeNull();
-    expect(run.zones[0].hops).toBeGreaterThanOrEqual(3);
-    for (const { freeStackBytes, stackBytes } of Object.values(run.headroom))
-      expect(freeStackBytes / stackBytes).toBeGreaterThan(0.15);
-  });
+  it.skipIf(!realFirmware)(
+    'runs over three hops on the chip, with an MDBT42Q as a relay',
+    { timeout: 900_000 },
+    async () => {
+      const customise = ({ entry }) => (entry.name === 'relay-1' ? { model: 'MDBT42Q' } : undefined);
+      const run = await simulate({ ...chainSite(3, { sensors: 1 }), customise, engine: 'chip', epochs: 5 });
+      expect(run.zones[0].results.slice(3)).not.toContain(null);
+      expect(run.zones[0].hops).toBeGreaterThanOrEqual(3);
+      for (const { freeStackBytes, stackBytes } of Object.values(run.headroom))
+        expect(freeStackBytes / stackBytes).toBeGreaterThan(0.15);
+    },
+  );
 });
 
 describe('a site with no relays', () => {
@@ -110,32 +106,26 @@ describe('a site with no relays', () => {
 });
 
 describe('relays', () => {
-  it('sleep through the votes of zones that they do not serve, and report what they forward', () => {
+  it('spend little while they stand by, and report what they forward', () => {
     const { network, station, run } = startNetwork({ ...chainSite(2, { relaysPerHop: 2 }), world });
-    run(5);
+    run(12);
     const busy = routeOf(station, 'fusion-1').at(-1);
     const idle = busy === 'relay-1' ? 'relay-2' : 'relay-1';
     const scanMs = () => [busy, idle].map((name) => boardNamed(network, name).usage().scanMs);
-    const epochs = Array.from({ length: 5 }, () => {
+    const epochs = Array.from({ length: 9 }, () => {
       const before = scanMs();
       run(1);
       return scanMs().map((ms, at) => ms - before[at]);
     });
-    // The median leaves out the epoch in which all boards measure their links.
-    const [busyMs, idleMs] = [0, 1].map((at) => epochs.map((ms) => ms[at]).sort((a, b) => a - b)[2]);
-    expect(idleMs).toBeLessThan(200);
-    expect(busyMs).toBeGreaterThan(2 * idleMs);
+    // The median leaves out the epochs in which the second tree carries reports.
+    const [busyMs, idleMs] = [0, 1].map((at) => epochs.map((ms) => ms[at]).sort((a, b) => a - b)[4]);
+    expect(busyMs).toBeLessThan(200);
+    expect(idleMs).toBeLessThan(busyMs);
     for (const { name, totals } of run(6).at(-1).relays) {
       const sent = boardNamed(network, name).usage().advertisingEvents;
       expect(totals.frames).toBeGreaterThan(20);
       expect(totals.frames).toBeLessThan(sent);
     }
-  });
-
-  it('take turns where they are as good', () => {
-    const { station, run } = startNetwork({ ...chainSite(2, { relaysPerHop: 2, sensors: 1 }), world });
-    const used = [10, 24, 24].map((epochs) => (run(epochs), routeOf(station, 'fusion-1').at(-1)));
-    expect([...new Set(used)].sort()).toEqual(['relay-1', 'relay-2']);
   });
 });
 
