@@ -1,6 +1,6 @@
 // The one adapter over Espruino's API for sensors, fusion nodes and relays: time, radio and Storage.
 import type { Cipher } from '../shared/crypto/cmac.js';
-import { EMPTY_VOLTS, PERCENT_PER_VOLT } from '../shared/frames/types.js';
+import { EMPTY_VOLTS, VOLTS_PER_PERCENT } from '../shared/frames/types.js';
 import { createCounters } from '../shared/node/counters.js';
 import { type Host, type Listener, Signal } from '../shared/node/host.js';
 import { type BoardSettings, KEYS_FILE, SETTINGS_FILE } from '../shared/settings.js';
@@ -109,7 +109,7 @@ function batteryPercent(): number {
   radio.setListening(true);
   const volts = NRF.getBattery();
   radio.setListening(!!listener);
-  return Math.max(0, Math.min((volts - EMPTY_VOLTS) * PERCENT_PER_VOLT, 100)) | 0;
+  return Math.max(0, Math.min((volts - EMPTY_VOLTS) / VOLTS_PER_PERCENT, 100)) | 0;
 }
 
 /** Ends all of the node's work until the next boot. */

@@ -152,7 +152,7 @@ export const VETERAN_BIT = 0x800000;
 
 /** A report's battery percentage, as a Puck.js reckons it for a CR2032 under load. */
 export const EMPTY_VOLTS = 2.2;
-export const PERCENT_PER_VOLT = 100 / 0.6;
+export const VOLTS_PER_PERCENT = 0.006;
 
 export interface HelloFields {
   fingerprint: number;

@@ -37,6 +37,7 @@ export function fusionRole(
 ): Role {
   return {
     callsPerEpoch: 2,
+    wearyMs: 0,
     takeUp: (timetable, reader, groupKey) => {
       const sensing = readSensingTimes(reader);
       const times = readFusionTimes(reader);

@@ -6,7 +6,7 @@
 import { epochBinding } from '../crypto/tags.js';
 import { uint32 } from '../frames/bytes.js';
 import { CueNews, CuePart, PAGE_BYTES, VETERAN_BIT } from '../frames/types.js';
-import { ASKED_WITHIN_BEATS, Note, PROOF_WITHIN_BEATS } from '../mesh/slots.js';
+import { ASKED_WITHIN_BEATS, Note, PROOF_WITHIN_BEATS, PlaceField } from '../mesh/slots.js';
 import { clockAt, doubtMore, errorAt, learnTime, newClock } from '../timekeeper.js';
 import { type Reader, type Timetable, readList, readNumber, readTimetable } from '../timetable.js';
 import { spend, spentUc } from './budget.js';
@@ -16,7 +16,7 @@ import { cueOpensAtMs, runCuedEpoch } from './direct.js';
 import { type Host, RESTING_MS, Signal, isSlow, randomBelow } from './host.js';
 import { type Mesh, type MeshEvents, createMesh } from './mesh.js';
 import { type Epoch, type Role, type Shift, localMs } from './role.js';
-import { type Caller, type Search, callStation, searchOnce, startSearch } from './search.js';
+import { type Caller, type Search, WEARY_MS, callStation, searchOnce, startSearch } from './search.js';
 import type { Found } from './seek.js';
 
 export enum State {
@@ -56,9 +56,6 @@ const PREPARING_MS = 30;
 /** The station asks a newcomer at once, and if it does not, it has not heard that the board came. */
 const ON_PROBATION = ASKED_WITHIN_BEATS - 3;
 
-/** A board that has had a place looks about once in the time that an invitation lasts. */
-const LEAST_WEARY_MS = 3000000;
-
 /** Of the time that it is heard. */
 const RECOVERY = 0.1;
 
@@ -73,7 +70,7 @@ const SAVED_MS = 86400000;
 /** Returns a way to ask for its state. */
 export function live(host: Host, role: Role): () => State {
   const events: MeshEvents = { clock: newClock(), savedMs: SAVED_MS, unaskedBeats: 0, onLetter };
-  const caller: Caller = { retryMs: 500 };
+  const caller: Caller = { wearyMs: role.wearyMs };
   const budget = { earnedAtMs: -Infinity };
   const epoch: Epoch = { startMs: 0, rate: 1, binding: [], news: 0, asks: 0, part: 0, errorMs: 0 };
   let chargedUc = 0;
@@ -202,7 +199,7 @@ export function live(host: Host, role: Role): () => State {
     const isLost = coasted > 1 || ++events.unaskedBeats > ASKED_WITHIN_BEATS;
     wearyMs = Math.max(0, Math.min(wearyMs + (isLost ? 1 : -RECOVERY) * timetable.beatMs, SAVED_MS / 8));
     search = isLost
-      ? (search ?? startSearch(host, timetable.beatMs * mesh!.beatsPerCall(), wearyMs + LEAST_WEARY_MS))
+      ? (search ?? startSearch(host, timetable.beatMs * mesh!.beatsPerCall(), wearyMs + WEARY_MS))
       : undefined;
     advance();
     host.setAlarm(0, rest);
@@ -224,7 +221,7 @@ export function live(host: Host, role: Role): () => State {
     if (!cue.frame && coasted) doubtMore(events.clock);
     coasted = cue.frame && !isWanted ? 0 : coasted + 1;
     isServiceDue = !!(epoch.part & CuePart.Service);
-    if (coasted || !(epoch.news & CueNews.Search) || timetable.places.length < 2) return end();
+    if (coasted || !(epoch.news & CueNews.Search) || !timetable.places[1 + PlaceField.AtMs]) return end();
     // The station wants to know whether a missing board is out of its range.
     meshNow().plan(number, 0);
     mesh!.run(epoch, false, () => {

@@ -34,6 +34,8 @@ export interface Shift {
 export interface Role {
   /** The calls that each epoch earns it. */
   callsPerEpoch: number;
+  /** It looks for invitations as if it had been lost for at least this long. Nobody waits to join through a sensor. */
+  wearyMs: number;
   /** Reads the rest of a new timetable. `head` is its first 16 bytes. */
   takeUp(timetable: Timetable, reader: Reader, head: Uint8Array): Shift;
 }

@@ -4,10 +4,13 @@ import { type Answer, type Fetch, call } from './call.js';
 import { type Host, Signal, randomBelow } from './host.js';
 import { type Found, seek } from './seek.js';
 
-const CALL_WAIT_MS = { shortest: 3000, longest: 60000, perMsLost: 1 / 12 };
+const CALL_WAIT_MS = { shortest: 3000, longest: 60000, perMsLost: 1 / 6 };
 
 /** The shortest invitation lasts as long as the shortest wait. */
 const LOOK_WAIT_MS = { shortest: 4000, longest: 30000, perMsLost: 1 / 400 };
+
+/** After so long it looks about once in the time that the longest invitation lasts. */
+export const WEARY_MS = 3000000;
 
 /** Where invitations are on the air, the station is probably out of range. */
 const CALLS_RARER_AMONG_INVITATIONS = 5;
@@ -15,6 +18,7 @@ const CALLS_RARER_AMONG_INVITATIONS = 5;
 const LOOKS_FOR_MS = 7200000;
 
 const FIRST_LISTEN_MS = 130;
+const RETRY_MS = 500;
 
 /** For a station whose link is slow, one first call in 4 listens at least twice as long, and so on up to this. */
 const MOST_PATIENCE = 8;
@@ -23,11 +27,12 @@ const MOST_PATIENCE = 8;
 const TRIES_AFTER_PROGRESS = 8;
 
 export interface Caller {
+  /** As `Role.wearyMs`. */
+  wearyMs: number;
   /** What it has of a timetable. */
   fetch?: Fetch;
-  /** From its last timetable: how long to wait for an answer, and at most before the next call. */
+  /** From its last timetable: how long to wait for an answer. */
   listenMs?: number;
-  retryMs: number;
 }
 
 /** Calls until it has the time and a whole timetable, or has tried `tries` times in vain. `done` is told how many did. */
@@ -51,7 +56,7 @@ export function callStation(
         // Only the station can make a call promising, and only as often as the timetable has pages.
         if (answer.isPromising) tries = vainCalls + TRIES_AFTER_PROGRESS;
         else if (++vainCalls >= tries) return done(undefined, vainCalls);
-        const waitMs = answer.isPromising ? 2 * FIRST_LISTEN_MS : caller.retryMs;
+        const waitMs = answer.isPromising ? 2 * FIRST_LISTEN_MS : RETRY_MS;
         host.setAlarm(host.nowMs() + (waitMs + randomBelow(host, waitMs)) / 2, callOnce);
       },
     );
@@ -108,7 +113,9 @@ export function searchOnce(
       if (!answer) host.show(Signal.Joining);
     });
   }
-  search.lookAtMs = nowMs + (nowMs < search.looksUntilMs ? waitMs(LOOK_WAIT_MS, lostMs) : 2 * callWaitMs);
+  search.lookAtMs =
+    nowMs +
+    (nowMs < search.looksUntilMs ? waitMs(LOOK_WAIT_MS, Math.max(lostMs, caller.wearyMs)) : 2 * callWaitMs);
   seek(host, (found, sawInvitation) => {
     if (sawInvitation)
       search.leastCallWaitMs = Math.max(

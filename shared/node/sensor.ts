@@ -10,6 +10,7 @@ import { type Reader, type Timetable, readSensingTimes, readSensorTimes } from '
 import { type Host, Signal } from './host.js';
 import { pairKeys } from './pair-keys.js';
 import { type Epoch, type Role, type Shift, localMs } from './role.js';
+import { WEARY_MS } from './search.js';
 
 export interface Instrument {
   /** The longest that it takes. */
@@ -149,6 +150,7 @@ function takeUp(
 export function sensorRole(host: Host, instrument: Instrument): Role {
   return {
     callsPerEpoch: 1,
+    wearyMs: WEARY_MS,
     takeUp: (timetable, reader, head) => takeUp(host, instrument, timetable, reader, head),
   };
 }

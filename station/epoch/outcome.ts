@@ -75,7 +75,7 @@ export interface NodeTotals extends Messages {
   syncAirBits: number;
   reportFrames: number;
   reportAirBits: number;
-  /** What it passed on for others. Boards of settings format 2 count that among `frames`. */
+  /** What it passed on for others. Relays, and boards of settings format 2, count that among `frames`. */
   forwardedFrames?: number;
   forwardedAirBits?: number;
   listenMs: number;

@@ -1,5 +1,5 @@
 import type { MacKey } from '../../shared/crypto/cmac.js';
-import { EMPTY_VOLTS, PERCENT_PER_VOLT, RELAY_ADDRESS, SENSOR_ADDRESS } from '../../shared/frames/types.js';
+import { EMPTY_VOLTS, VOLTS_PER_PERCENT, RELAY_ADDRESS, SENSOR_ADDRESS } from '../../shared/frames/types.js';
 import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import { type Deployment, type NodeRef, type Role, allNodes, zoneOf } from '../deployment/deployment.js';
 import { boardIdOf, fingerprintOf, firstFormatFingerprintOf } from '../keys/board-settings.js';
@@ -193,6 +193,14 @@ export function standingOf({ dossier, presence }: Member): Standing {
   return presence.isWelcomed || dossier.lastHeardUnixMs !== null ? 'behind' : 'awaited';
 }
 
+/** All that a relay sends is for others, and so counts among its `frames` too. */
+function totalsOf({ role, dossier }: Member): NodeStatus['totals'] {
+  const { totals } = dossier.account;
+  if (role !== 'relay') return { ...totals };
+  const { frames, airBits, forwardedFrames = 0, forwardedAirBits = 0 } = totals;
+  return { ...totals, frames: frames + forwardedFrames, airBits: airBits + forwardedAirBits };
+}
+
 export function statusOf(member: Member, offline: NodeStatus['offline'] = null): NodeStatus {
   const { lastHeardUnixMs, rssiDbm, evidence, account, vitals, settingsFormat } = member.dossier;
   return {
@@ -207,14 +215,14 @@ export function statusOf(member: Member, offline: NodeStatus['offline'] = null):
     suspicion: suspicionOf(evidence),
     flags: flagsOf(member),
     reboots: account.reboots,
-    totals: { ...account.totals },
+    totals: totalsOf(member),
     reportedThroughEpoch: account.reportedThroughEpoch,
     ...(member.zone !== undefined && { zone: member.settings.name }),
     standing: standingOf(member),
     settingsFormat,
     offline,
     newCells: vitals.newCells ?? 0,
-    volts: account.health && EMPTY_VOLTS + account.health.batteryPercent / PERCENT_PER_VOLT,
+    volts: account.health && EMPTY_VOLTS + account.health.batteryPercent * VOLTS_PER_PERCENT,
     ...(member.role === 'sensor' && { reading: latestReading(vitals) }),
     daysLeft: member.entry.power === 'mains' ? null : daysLeft(vitals, member.entry.capacityMah),
   };

@@ -6,7 +6,7 @@ import { pathIn } from '../plan/tree.js';
 import type { Attendance } from './attendance.js';
 import type { Errand, Errands } from './errands.js';
 import { type Forest, isSilent } from './forest.js';
-import type { Invitations, Join } from './invitations.js';
+import type { Invitation, Invitations, Join } from './invitations.js';
 import type { RoundPlan, Timing } from './round.js';
 import type { Outcome, TreeSession } from './session.js';
 import type { Surveys } from './surveys.js';
@@ -17,6 +17,8 @@ const MOST_FAILED_ROUNDS = 3;
 
 /** Of errands to one board in a session. One that was silent before gets a single try. */
 const MOST_TRIES = 2;
+
+const ROOMY_SESSION_MS = 20_000;
 
 /** All who are listed hear the whole message and must hold it. */
 const MOST_NOTE_BYTES = 30 * PAYLOAD_BYTES;
@@ -37,8 +39,10 @@ export interface Part {
   zone: Zone;
   /** In a beat in which the zone's boards sense, and then while the vote is open. */
   vote?: TreeVote;
-  /** For the first tree: the second is still to come. */
+  /** For the first tree: the second is still to come. The agenda may take that one's time, and then clears this. */
   hasSecond: boolean;
+  /** When the zone's block ends, from the start of the beat. */
+  blockEndMs: number;
   /** The vote's turns are over by then. */
   onCue(closeAtMs: number): void;
   /** The vote can get no further in this session, or has needed it. */
@@ -100,7 +104,10 @@ export class Agenda {
     const boards = [...zone.fusion, ...this.session.stage.plan.relays.members, ...zone.sensors];
     // An older board that is not at work may have been flashed since.
     const mayAnswer = (member: Member): boolean => isCurrent(member) || standingOf(member) !== 'current';
-    return admitted(boards).filter((member) => mayAnswer(member) && this.office.attendance.isMissing(member));
+    const { attendance } = this.office;
+    const isGone = (member: Member): boolean =>
+      attendance.isMissing(member) || (!this.part.hasSecond && attendance.isLostAgain(member));
+    return admitted(boards).filter((member) => mayAnswer(member) && isGone(member));
   }
 
   /** Nearest first, as a board moves only after its new parent. */
@@ -226,7 +233,9 @@ export class Agenda {
     // What fails of routine work can wait a beat, so it needs no further round to say that all is over.
     const isAll =
       round.taken.length === errands.length &&
-      errands.every(({ urgency, note }) => urgency === 'routine' || !note);
+      errands.every(({ urgency, note }) => urgency === 'routine' || !note) &&
+      // One more silence calls for an invitation.
+      errands.every(({ member }) => member.dossier.evidence.silences !== 1);
     this.run(round.timing, isAll && !this.mayInvite() && this.linkAsks().length === 0, (outcomes) =>
       this.noteMisses(outcomes),
     );
@@ -264,6 +273,18 @@ export class Agenda {
     return !isKept && office.invitations.hasBudget(part.zone) && this.missing().length > 0;
   }
 
+  /** Half of a short block has no room for an invitation. Once the vote is over, the second tree can spare a beat. */
+  private inSecondsTime(planned: () => Invitation | undefined): Invitation | undefined {
+    const { session, part } = this;
+    const { endMs } = session;
+    if (!part.hasSecond || part.vote?.vote || endMs - session.atMs >= ROOMY_SESSION_MS) return undefined;
+    session.endMs = part.blockEndMs;
+    const invitation = planned();
+    if (invitation) part.hasSecond = false;
+    else session.endMs = endMs;
+    return invitation;
+  }
+
   private invite(): boolean {
     const { session, office, part } = this;
     if (!this.mayInvite() || (part.vote?.vote && !this.hasLeftVote)) return false;
@@ -273,14 +294,10 @@ export class Agenda {
         !!path && !office.attendance.isBroken(path, session.number) && !path.some(office.attendance.isMissing)
       );
     };
-    const invitation = office.invitations.plan(
-      session,
-      part.zone,
-      this.missing(),
-      [...session.tree.keys()].filter(isUsable),
-      this.news,
-      true,
-    );
+    const inviters = [...session.tree.keys()].filter(isUsable);
+    const planned = (): Invitation | undefined =>
+      office.invitations.plan(session, part.zone, this.missing(), inviters, this.news, true);
+    const invitation = planned() ?? this.inSecondsTime(planned);
     if (invitation) this.run(invitation.timing, false, () => (this.joins = invitation.joins));
     return !!invitation;
   }

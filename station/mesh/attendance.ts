@@ -35,6 +35,11 @@ export class Attendance {
 
   isMissing = (member: Member): boolean => isSilent(member) || this.forest.pathsTo(member).length === 0;
 
+  /** It will be silent once this beat is over. */
+  isLostAgain(member: Member): boolean {
+    return member.dossier.evidence.silences > 0 && this.lost.has(member) && !this.heard.has(member);
+  }
+
   wasHeard(member: Member): boolean {
     return this.heard.has(member);
   }

@@ -117,7 +117,7 @@ export class Forest {
       const hasChildren =
         member.role !== 'sensor' && [...tree.values()].some(({ parent }) => parent === member);
       const isReady = wanted && holds(tree, wanted) && (!wanted.parent || pathIn(tree, wanted.parent));
-      const branch = isReady ? wanted : now;
+      const branch = isReady && !(hasChildren && this.wouldStrand(member, number, wanted)) ? wanted : now;
       if (branch && (wanted || hasChildren))
         places.set(number, { ...branch, forwards: hasChildren || !!wanted?.forwards });
     });
@@ -125,6 +125,22 @@ export class Forest {
     const isReachable = [...places].some(([number, branch]) => holds(this.next[number], branch));
     if (!isReachable) return this.maybe.has(member) ? current : undefined;
     return this.maybe.has(member) || !areSamePlaces(places, current) ? places : undefined;
+  }
+
+  /** A new rank cuts off those behind the board until their own letters come. While its way works, it waits until they have another. */
+  private wouldStrand(member: Member, number: number, wanted: Branch): boolean {
+    const [tree, other] = [this.next[number], this.next[number ^ 1]];
+    const path = pathIn(tree, member);
+    if (!path || tree.get(member)!.parentRank === wanted.parentRank) return false;
+    const isUnsound = (child: Member, at: number): boolean =>
+      isSilent(child) || isSuspect(child) || this.links.faults(path[at - 1] ?? null, child) > 0;
+    const isAtRisk = (each: Member): boolean =>
+      each !== member &&
+      !!pathIn(tree, each)?.includes(member) &&
+      !isSilent(each) &&
+      !pathIn(other, each) &&
+      this.wanted[number ^ 1].has(each);
+    return !path.some(isUnsound) && [...tree.keys()].some(isAtRisk);
   }
 
   /** Whether it is in doubt, or a first tree or one that is being rebuilt lacks it. */

@@ -161,14 +161,11 @@ export class Invitations {
       return { ...timeWith(joinSlot, timeWith(joinSlot, 0).nextSlot - joinSlot), joinSlot };
     };
     const spareSlots = session.slotsLeft - timeFor(LASTS_MS.shortest, 1).nextSlot;
-    const room = Math.min(
-      wanted.length,
-      MOST_JOINS,
-      welcomes ? Math.floor(spareSlots / (WELCOME_SLOTS + 2 * inviters.length)) : 1,
-    );
+    const slotsPerJoin = WELCOME_SLOTS + 2 * inviters.length;
+    const room = Math.min(wanted.length, MOST_JOINS, welcomes ? Math.floor(spareSlots / slotsPerJoin) : 1);
     if (spareSlots < 0 || (room < 1 && spareSlots < WELCOME_SLOTS)) return undefined;
-    const isAmple = spareSlots > (room + 3) * WELCOME_SLOTS;
-    const timing = timeFor(isAmple ? LASTS_MS.longest : LASTS_MS.shortest, Math.max(room, 1));
+    const idleMs = Math.max(0, spareSlots - Math.max(room, 1) * slotsPerJoin) * slotMs;
+    const timing = timeFor(Math.min(LASTS_MS.shortest + idleMs, LASTS_MS.longest), Math.max(room, 1));
     this.budgetOf(zone).allowance.spend();
     this.vain.set(session, (this.vain.get(session) ?? 0) + 1);
     this.count++;

@@ -18,7 +18,7 @@ import { siteMapOf } from '../plan/site-map.js';
 import { firstPlacesOf, placeNumbers, sectionsOf, timetableBytes, treeKeyFor } from '../plan/timetables.js';
 import { type Places, pathIn, placesOf, rankOf } from '../plan/tree.js';
 import type { HeardFrame } from '../radio/radio.js';
-import { Agenda, type Office } from './agenda.js';
+import { Agenda, type Office, type Part } from './agenda.js';
 import { Attendance } from './attendance.js';
 import { type Errand, Errands } from './errands.js';
 import { Forest } from './forest.js';
@@ -333,19 +333,22 @@ export class Mesh implements Office {
     const { treesAtMs, endMs } = this.plan.layout.trees.blocks[zone.index]!;
     const first = 2 * zone.index;
     const [hasFirst, hasSecond] = [first, first + 1].map((number) => this.forest.trees[number].size > 0);
-    const runTree = (number: number, isFollowed: boolean): void => {
+    const runTree = (number: number, isFollowed: boolean): Part => {
       const session = this.sessionOf(stage, number, isFollowed ? treesAtMs[1] : endMs);
       if (vote && (number === first || vote.channel.vote)) this.votingTrees.set(zone, number);
-      new Agenda(session, this, {
-        ...{ zone, vote: vote?.channel, hasSecond: isFollowed },
+      const part: Part = {
+        ...{ zone, vote: vote?.channel, hasSecond: isFollowed, blockEndMs: endMs },
         onCue: (closeAtMs) => vote!.open(closeAtMs),
         onVoteLeft: () => isFollowed || vote!.end(),
         onEnd: () => this.sessions.delete(session),
-      }).start();
+      };
+      new Agenda(session, this, part).start();
+      return part;
     };
-    if (hasFirst) runTree(first, hasSecond);
-    else vote?.open();
-    if (hasSecond) this.at(stage, treesAtMs[1] - PLANNING_MS, () => runTree(first + 1, false));
+    const firstPart = hasFirst ? runTree(first, hasSecond) : undefined;
+    if (!hasFirst) vote?.open();
+    const runSecond = (): unknown => firstPart?.hasSecond !== false && runTree(first + 1, false);
+    if (hasSecond) this.at(stage, treesAtMs[1] - PLANNING_MS, runSecond);
     else if (!hasFirst) this.at(stage, zone.layout.votingAtMs, () => vote?.end());
   }
 

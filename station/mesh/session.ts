@@ -98,7 +98,8 @@ export class TreeSession {
     private readonly key: Uint8Array,
     /** From the start of the beat. */
     readonly atMs: number,
-    private readonly endMs: number,
+    /** From the start of the beat. A first tree may be given the second's time too. */
+    public endMs: number,
   ) {
     this.originMs = stage.beatStartMs + atMs;
   }

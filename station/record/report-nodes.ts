@@ -25,7 +25,11 @@ function remarks({ revoked, flags }: NodeStatus, spending: Spending | undefined)
   return [...(revoked ? ['revoked'] : []), ...texts].join('; ');
 }
 
-function spentCells(reader: TrialReader, spending: Spending | undefined): (number | null)[] {
+function spentCells(
+  reader: TrialReader,
+  spending: Spending | undefined,
+  isRelay: boolean,
+): (number | null)[] {
   const epochs = spending ? epochsCovered(reader, spending) : 0;
   if (epochs === 0) return [null, null, null];
   const {
@@ -36,9 +40,8 @@ function spentCells(reader: TrialReader, spending: Spending | undefined): (numbe
     listenMs = 0,
     cpuMs = 0,
   } = spending!.spent;
-  return [airBits + forwardedAirBits + syncAirBits + reportAirBits, listenMs, cpuMs].map((sum) =>
-    Math.round(sum / epochs),
-  );
+  const sentBits = airBits + (isRelay ? 0 : forwardedAirBits);
+  return [sentBits + syncAirBits + reportAirBits, listenMs, cpuMs].map((sum) => Math.round(sum / epochs));
 }
 
 function boardTable(
@@ -57,7 +60,7 @@ function boardTable(
     node.linkQuality === null ? null : Math.round(100 * node.linkQuality),
     node.role === 'fusion' ? Math.round(100 * node.suspicion) : null,
     node.reboots,
-    ...spentCells(reader, spendings.get(node.name)),
+    ...spentCells(reader, spendings.get(node.name), node.role === 'relay'),
     remarks(node, spendings.get(node.name)),
   ]);
   const header = [
