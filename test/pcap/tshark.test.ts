@@ -43,11 +43,17 @@ describe.skipIf(!tshark)('tshark', () => {
     const seen = new Set();
     const site = join(folder, 'site.yaml');
     writeFileSync(site, 'version: 2\nfusion: [a, b]\nsensors: [c]\nrelays: [d]');
+    const links = join(folder, 'links.csv');
+    const pairs = ['station,d', 'd,a', 'd,b', 'a,b', 'a,c', 'b,c'].flatMap((pair) => [
+      pair,
+      pair.split(',').reverse().join(),
+    ]);
+    writeFileSync(links, ['from,to,pdr', ...pairs.map((pair) => `${pair},1`)].join('\n'));
     const lossy = '--fusion 5 --sensors 2 --compromised 1 --pf 1 --loss 0.45 --epochs 8 --scheme'.split(' ');
     const runs = [
       ...SCHEME_NAMES.map((scheme) => [...lossy, scheme]),
       '--fusion 5 --sensors 2 --compromised 2 --epochs 6'.split(' '),
-      [site, '--epochs', '4'],
+      [site, '--links', links, '--epochs', '6'],
     ];
     for (const [at, flags] of runs.entries()) {
       const path = join(folder, `${at}.pcap`);
@@ -61,8 +67,20 @@ describe.skipIf(!tshark)('tshark', () => {
         expect(rows.filter(({ others }) => others[0] === channel)).toHaveLength(rows.length / 3);
       for (const { fields } of rows) seen.add(fields['motevote.type']);
     }
-    const releasedOnly = ['Hello', 'Time', 'GroupKey', 'Roster', 'Release', 'Abstain'];
-    expect(TYPES.filter((type) => !seen.has(type)).map((type) => FrameType[type])).toEqual(releasedOnly);
+    const releasedOnly = [
+      'Hello',
+      'Time',
+      'GroupKey',
+      'Roster',
+      'Release',
+      'Abstain',
+      'RelayCue',
+      'Links',
+      'Probe',
+    ];
+    // A gap needs all nine copies to be lost, so it is left to the test of odd frames.
+    const unseen = TYPES.filter((type) => !seen.has(type) && type !== FrameType.HopGap);
+    expect(unseen.map((type) => FrameType[type])).toEqual(releasedOnly);
   });
 
   test('reads what run sends and hears', async () => {
