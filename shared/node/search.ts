@@ -6,11 +6,11 @@ import { type Found, seek } from './seek.js';
 
 const CALL_WAIT_MS = { shortest: 3000, longest: 60000, perMsLost: 1 / 6 };
 
-/** The shortest invitation lasts as long as the shortest wait. */
-const LOOK_WAIT_MS = { shortest: 4000, longest: 30000, perMsLost: 1 / 400 };
+/** The shortest invitation lasts as long as the shortest wait. A longer one that divided the period would always miss it. */
+const LOOK_WAIT_MS = { shortest: 4000, longest: 29300, perMsLost: 1 / 400 };
 
 /** After so long it looks about once in the time that the longest invitation lasts. */
-export const WEARY_MS = 3000000;
+export const WEARY_MS = 3120000;
 
 /** Where invitations are on the air, the station is probably out of range. */
 const CALLS_RARER_AMONG_INVITATIONS = 5;
