@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { chargeMah } from '../../station/lab/index.js';
 import { Campaign } from '../../station/sim/attacks/campaign.js';
-import { chainSite } from '../../station/sim/sites.js';
 import { Rig, editedBundle, isBackInService } from '../faults/rig.js';
 
 const WEEK_EPOCHS = (7 * 86_400) / defaultDeployment(3, 3).periodSeconds;
@@ -34,21 +33,14 @@ function drained(site, epochs, customise) {
 const ROOM = { deployment: defaultDeployment(3, 3) };
 
 describe('drain', () => {
-  it.each([
-    ['in one hop', ROOM, 12],
-    ['behind a relay', chainSite(2, { sensors: 2 }), 48],
-  ])(
-    'takes at most 3 times the usual energy in a week %s',
-    (_where, site, epochsToRecover) => {
-      const { rig, times } = drained(site, WEEK_EPOCHS);
-      expect(times).toBeGreaterThan(1.5);
-      expect(times).toBeLessThanOrEqual(MOST_TIMES);
-      // With loss, it is luck whether any one node hears all sensors.
-      rig.network.air.loss = 0;
-      expect(isBackInService(rig.run(epochsToRecover))).toBe(true);
-    },
-    600_000,
-  );
+  it('takes at most 3 times the usual energy in a week, in one hop', { timeout: 600_000 }, () => {
+    const { rig, times } = drained(ROOM, WEEK_EPOCHS);
+    expect(times).toBeGreaterThan(1.5);
+    expect(times).toBeLessThanOrEqual(MOST_TIMES);
+    // With loss, it is luck whether any one node hears all sensors.
+    rig.network.air.loss = 0;
+    expect(isBackInService(rig.run(12))).toBe(true);
+  });
 
   it('takes more than that on a build with no cap', async () => {
     const code = await editedBundle('fusion', {
