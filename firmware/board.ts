@@ -10,7 +10,6 @@ import { SCAN_WINDOW_MS, createRadio } from './radio.js';
 /** Long enough that a fault at every boot does not drain the cell. */
 const REBOOT_AFTER_MS = 30000;
 
-const PIECE_BYTES = 64;
 const NATIVE_BLOCK_MS = 6;
 const LONGEST_SCAN_INTERVAL_MS = 10240;
 
@@ -26,21 +25,9 @@ export function hasNativeAes(): boolean {
   return typeof AES !== 'undefined' && !!AES.encrypt;
 }
 
+/** The result needs an unbroken run of memory, and without one there is none. */
 const nativeCipher: Cipher = (message, key, iv) =>
-  message[PIECE_BYTES] >= 0
-    ? encryptInPieces(message, key, iv)
-    : new Uint8Array(AES.encrypt(message, key, { iv }));
-
-/** The cipher needs one unbroken run of memory for its result, and a long letter may find none. */
-function encryptInPieces(message: Uint8Array, key: Uint8Array, iv: Uint8Array): Uint8Array {
-  const bytes = new Uint8Array(message);
-  for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
-    const piece = nativeCipher(message.subarray(at, Math.min(at + PIECE_BYTES, bytes.length)), key, iv);
-    bytes.set(piece, at);
-    iv = piece.subarray(PIECE_BYTES - 16);
-  }
-  return bytes;
-}
+  new Uint8Array(AES.encrypt(message, key, { iv }) || (E.defrag(), AES.encrypt(message, key, { iv })));
 
 // A board looks for a built-in only after every name of ours.
 const seconds = getTime;

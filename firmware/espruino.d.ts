@@ -36,6 +36,7 @@ declare const AES: {
 
 declare const E: {
   enableWatchdog(seconds: number, isAuto: boolean): void;
+  defrag(): void;
   kickWatchdog(): void;
   getErrorFlags(): string[];
   getTemperature(): number;

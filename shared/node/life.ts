@@ -130,8 +130,13 @@ export function live(host: Host, role: Role): () => State {
     savedCalls = Math.min(savedCalls + role.callsPerEpoch + SPARE_CALLS_PER_EPOCH, MAX_SAVED_CALLS);
   }
 
-  /** The one place that decides what comes next. */
+  /** Afresh, as a small board's stack has no room for a new plan above the work that went before. */
   function rest(): void {
+    host.setAlarm(0, decide);
+  }
+
+  /** The one place that decides what comes next. */
+  function decide(): void {
     const nowMs = host.nowMs();
     const chargeUc = spentUc(host) - chargedUc;
     const allowanceUa = mesh ? mesh.allowanceUa : shift ? timetable.places[0] : FIRST_ALLOWANCE_UA;
@@ -202,7 +207,7 @@ export function live(host: Host, role: Role): () => State {
       ? (search ?? startSearch(host, timetable.beatMs * mesh!.beatsPerCall(), wearyMs + WEARY_MS))
       : undefined;
     advance();
-    host.setAlarm(0, rest);
+    rest();
   }
 
   function endCuedEpoch(cue: HeardCue): void {
@@ -289,8 +294,7 @@ export function live(host: Host, role: Role): () => State {
     number = welcome.epoch;
     beat = unproven = 0;
     events.unaskedBeats = ON_PROBATION;
-    // Afresh, as a small board's stack has no room for a new plan above a call.
-    if (!isNew || !timetable.beatMs) return (arrive(), host.setAlarm(0, rest));
+    if (!isNew || !timetable.beatMs) return (arrive(), rest());
     // Any recording could have brought those pages. A call with their stamp shows the station that the board is there.
     coasted = 1;
     host.setAlarm(host.nowMs() + RESTING_MS, () => callUpTo(MAX_CALLS_IN_A_ROW, rest));
@@ -313,6 +317,6 @@ export function live(host: Host, role: Role): () => State {
   }
 
   host.counters.boot = host.randomWord() & (VETERAN_BIT - 1);
-  rest();
+  decide();
   return () => state;
 }

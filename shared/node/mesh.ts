@@ -127,7 +127,6 @@ export function createMesh(
         rank: numbers[at + PlaceField.ParentRank] + (isSlow(host) ? SLOW_SLOTS : 1),
         forwards: numbers[at + PlaceField.Forwards],
         parentKey,
-        ownKey: treeKeyOf(host.cipher, wrappingKeyIn(host.keyFile), session, tree),
         tree,
         atMs: numbers[at + PlaceField.AtMs],
         clock: before ? before.clock : Object.assign({}, events.clock),
@@ -135,6 +134,10 @@ export function createMesh(
         earnedAtMs: before ? before.earnedAtMs : -Infinity,
       });
     }
+    // Apart, as every bracket round the cipher takes stack. Nobody hangs from a sensor.
+    if (address < SENSOR_ADDRESS)
+      for (const each of places)
+        each.ownKey = treeKeyOf(host.cipher, wrappingKeyIn(host.keyFile), session, each.tree);
   }
 
   function isIn(tree: number, each: TimedPlace): boolean {
@@ -273,7 +276,7 @@ export function createMesh(
       learn();
       // The first round of a zone's first tree is the cue for its vote. Where no other could follow, it may call it off.
       if (!places[1] && !round.bytes[Head.Count]) hasWork = false;
-      if (!hasWork || place.tree & 1) return round.turn ? obey() : passAnswers();
+      if (!hasWork || place.tree & 1) return onRound(round);
       work(round.turn, round.bytes[Head.News] & RoundNews.Sender, () =>
         round.turn && shift.answer ? sendAnswer(shift.answer([]), true) : passAnswers(),
       );

@@ -117,7 +117,8 @@ function takeUp(
         counters.faults++;
         host.show(Signal.Fault);
       }
-      done();
+      // Afresh, as a small board's stack has no room for a tree's work above a measurement.
+      host.setAlarm(0, done);
     });
   }
 

@@ -7,6 +7,7 @@ export function systemCalls(runtime: Runtime): HostCalls {
   return {
     'E.enableWatchdog': (seconds, isAutomatic) =>
       watchdog.enable(Number(seconds) * 1000, Boolean(isAutomatic ?? true)),
+    'E.defrag': () => undefined,
     'E.kickWatchdog': () => watchdog.kick(),
     'E.hwRand': () => (random() * 2 ** 32) | 0,
     'Math.random': () => random(),
