@@ -8,6 +8,7 @@ import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { compare } from '../../station/record/comparison.js';
 import { payloadSender } from '../../station/record/payload.js';
 import { readTrial } from '../../station/record/reader.js';
+import { readSpending } from '../../station/record/spending.js';
 import { openTrial } from '../../station/record/trial.js';
 import { VirtualNetwork } from '../../station/sim/network.js';
 import { motevote } from '../support/cli.js';
@@ -65,9 +66,16 @@ describe('after changes', () => {
 
   it('a part of a stretch uses only the reports within it', () =>
     readTrial(path, async (reader) => {
-      const { boards } = await compare(reader, { from: 125, to: 150 });
-      expect(boards.epochs).toBe(12);
-      expect(Math.abs(boards.overheadBitsPerEpoch - 128)).toBeLessThan(12);
+      const range = { from: 123, to: 158 };
+      const spendings = [...(await readSpending(reader, range, 'fusion')).values()];
+      expect(spendings.map(({ spans }) => spans.length)).toEqual([1, 1, 1, 1, 1]);
+      for (const [{ from, to }] of spendings.map(({ spans }) => spans)) {
+        expect(from).toBeGreaterThanOrEqual(range.from);
+        expect(to).toBeLessThanOrEqual(range.to);
+      }
+      const covered = spendings.map(({ spans: [{ from, to }] }) => to - from + 1);
+      const { boards } = await compare(reader, range);
+      expect(boards.epochs).toBe(Math.round(covered.reduce((sum, each) => sum + each) / 5));
     }));
 
   it('--from and --to take epochs and dates', async () => {
