@@ -23,14 +23,14 @@ const MAX_LINE_CHARS = 200;
 
 /** Capitals go to the bridge, so the station can tell a console's echo from an answer. */
 export enum MessageKind {
-  /** Number, the frame type to leave out, the network ID to keep. */
+  /** Number, the frame type to leave out, the network ID to keep, and optionally the length of a burst in ms. */
   Ping = 'P',
   /** The frame in base64. */
   Send = 'S',
   Detach = 'D',
   /** The baud rate that the bridge is changing to (or 0), its port, its model. */
   Ready = 'r',
-  /** The ping's number, the bridge's time in ms, how many frames it has dropped. */
+  /** The ping's number, the bridge's time in ms, how many frames it has dropped, and its burst in ms. */
   Pong = 'p',
   /** The bridge's time in ms, RSSI in dBm, the frame in base64. */
   Heard = 'h',

@@ -131,7 +131,9 @@ export class Attendance {
       else if (isRadioUp && isUnheard) evidence.silences++;
       else return false;
       if (heard.has(member) || lost.has(member)) noteAnswer(evidence, heard.has(member));
-      if (!heard.has(member)) forest.tryOtherPlaces(member);
+      // Only a guess that has been tried is given up, or a board that is rarely asked could always be asked at the wrong one.
+      const isTried = lost.has(member) || forest.pathsTo(member).length === 0;
+      if (!heard.has(member) && isTried) forest.tryOtherPlaces(member);
       if (evidence.silences === SILENCES_TO_LOSE_PLACES) forest.put(member, new Map());
       this.doubted.delete(member);
       return isSilent(member) && !wasSilent;

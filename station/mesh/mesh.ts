@@ -34,6 +34,9 @@ const JOINS = { saved: 4, perBeat: 1 / 96 };
 const FAINT_BELOW_DBM = -88;
 const BEATS_BEFORE_FAINT_CALLS = 2;
 
+/** A board next to the station gains nothing by giving its places up, while it keeps its times and no zone lacks it. */
+const SILENCES_TO_START_AGAIN = { near: 30, otherwise: 6 };
+
 /** A round is planned this long before its first frame must leave. */
 const PLANNING_MS = 2;
 
@@ -143,7 +146,13 @@ export class Mesh implements Office {
 
   /** Whether a board that calls with this session's timetable is to start again from its place next to the station. */
   wantsCallFrom(member: Member): boolean {
-    return this.forest.pathsTo(member).length === 0 || member.dossier.evidence.silences > 6;
+    const paths = this.forest.pathsTo(member);
+    const canWait =
+      paths.every(({ length }) => length === 1) && !this.plan.zones.some((zone) => this.isStarved(zone));
+    return (
+      paths.length === 0 ||
+      member.dossier.evidence.silences > SILENCES_TO_START_AGAIN[canWait ? 'near' : 'otherwise']
+    );
   }
 
   /** A faint call is left unanswered for as long as invitations bring boards in, as one of those may be a better way. */

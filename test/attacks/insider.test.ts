@@ -132,7 +132,7 @@ describe('an attacker with no key', () => {
     });
     const recorded = earlier.record(earlier.node('sensor-1').board.name);
     earlier.station.stop();
-    earlier.timeline.runUntil(100_000);
+    earlier.timeline.runUntil(1_000_000);
     const { rig, insider } = infiltrated({}, {});
     rig.run(1);
     insider.onEpoch(() => rig.tell(recorded.pop()));

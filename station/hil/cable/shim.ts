@@ -4,9 +4,9 @@ import type { Quantity } from '../../../shared/settings.js';
 
 export const SHIM = 'mvHil';
 
-/** Short, as it is typed for every handler. */
-const RUN = 'mvR';
-const TICK = 'mvT';
+/** Short, as it is typed for every handler. The minifier would reach such a name only after a thousand others. */
+const RUN = '$R';
+const TICK = '$T';
 
 /** Of an advert in base64, the characters that hold a repeated frame's copy number. If no others change, only they are noted. */
 export const COPY_CHARS = { from: 8, to: 12 };
