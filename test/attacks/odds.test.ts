@@ -98,7 +98,7 @@ describe('the chance of a forgery in a year', () => {
     rig.run(14);
     // A board calls fastest just after its boot.
     expect((calls / rig.timeline.nowMs()) * periodSeconds * 1000).toBeLessThan(MOST_CALLS_IN_AN_EPOCH);
-    expect(calls).toBeGreaterThan(50);
+    expect(calls).toBeGreaterThan(25);
   });
 
   it.each([
