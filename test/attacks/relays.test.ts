@@ -50,7 +50,8 @@ it("a captured relay's boasts and altered answers get past the hop tags, and for
   const run = await simulate({
     ...chainSite(3, { pdr: 0.7, periodSeconds: 60 }),
     compromisedRelays: 2,
-    epochs: 120,
+    // A relay alters frames in one spell in ten, and only some of those are signed answers.
+    epochs: 360,
   });
   const surveyed = measures.mock.calls.filter(
     ([, to, pdr]) => run.captured.includes(to?.entry.name) && pdr > 0,
