@@ -25,7 +25,7 @@ const stationLayers = STATION_LAYERS.map((layer, at) =>
 );
 
 export default tseslint.config(
-  { ignores: ['dist', 'test/fixtures'] },
+  { ignores: ['dist', '.cache', 'test/fixtures'] },
   js.configs.recommended,
   ...tseslint.configs.recommended,
   { rules: { eqeqeq: 'error', 'no-undef': 'off' } },

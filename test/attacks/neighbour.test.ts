@@ -3,8 +3,9 @@ import { VirtualNetwork } from '../../station/sim/network.js';
 import { Rig, smallDeployment } from '../faults/rig.js';
 
 it('a neighbour with the same networkId is named as such, and not as an impersonator', () => {
-  const rig = new Rig();
-  const deployment = smallDeployment({ name: 'next-door' });
+  // With a report in every epoch, wrong tags come in every board's name.
+  const rig = new Rig({ deployment: smallDeployment({ reportEveryEpochs: 1 }) });
+  const deployment = smallDeployment({ name: 'next-door', reportEveryEpochs: 1 });
   const neighbour = new VirtualNetwork({ deployment, air: rig.network.air, seed: 2 });
   onTestFinished(() => neighbour.close());
   neighbour.startStation();
