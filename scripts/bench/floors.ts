@@ -1,6 +1,7 @@
 // What physics leaves to any protocol: perfect clocks, no loss, no processor time and no header of its own.
 import { ADVERT_HEADER_BYTES, airBits, LINK_LAYER_BYTES } from '../../shared/advert.js';
 import { RESULT_BYTES, SHORT_TAG_BYTES } from '../../shared/frames/types.js';
+import { NO_USAGE } from '../../station/common/energy.js';
 import type { Deployment, Role } from '../../station/deployment/deployment.js';
 import { MS_PER_BYTE } from '../../station/lab/air/advertising-event.js';
 import { batteryDays, type Usage } from '../../station/lab/index.js';
@@ -15,18 +16,10 @@ function packetMs(payloadBytes: number): number {
 /** Each node sends one advert an epoch, and a fusion node hears one packet from each sensor and one result. */
 export function floorDays({ sensors, periodSeconds }: Deployment, role: Role): number {
   const usage: Usage = {
+    ...NO_USAGE,
     poweredMs: periodSeconds * 1000,
     scanMs: role === 'fusion' ? sensors.length * packetMs(READING_BYTES) + packetMs(RESULT_BYTES) : 0,
     advertisingEvents: 1,
-    cpuMs: 0,
-    connectableEvents: 0,
-    ledMs: 0,
-    buttonWatchMs: 0,
-    flashWrites: 0,
-    queueOverflows: 0,
-    uncaughtExceptions: 0,
-    watchdogResets: 0,
-    boots: 0,
   };
   return batteryDays(usage);
 }

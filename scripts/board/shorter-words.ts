@@ -1,6 +1,7 @@
 // Spellings that the minifier will not risk in general, and that mean the same in code that the type checker has passed.
 import { type AnyNode, type Function as FunctionNode, parse } from 'acorn';
 import { ancestor, simple } from 'acorn-walk';
+import { applyEdits } from '../../station/espruino-rules/check-bundle.js';
 import { type Edit, insertion } from '../../station/espruino-rules/finding.js';
 import { BUNDLE_START } from './data-first.js';
 
@@ -11,12 +12,6 @@ const NOTHING = '$nothing';
 const LONGEST_BARE_VALUE_CHARS = 60;
 
 const isNumber = (node: AnyNode): boolean => node.type === 'Literal' && typeof node.value === 'number';
-
-function edited(code: string, edits: Edit[]): string {
-  return edits
-    .sort((one, other) => other.start - one.start || other.end - one.end)
-    .reduce((text, edit) => text.slice(0, edit.start) + edit.text + text.slice(edit.end), code);
-}
 
 export function shortenWords(code: string): string {
   const edits: Edit[] = [];
@@ -40,7 +35,7 @@ export function shortenWords(code: string): string {
   });
   if (voids.length > 1 && code.startsWith(BUNDLE_START))
     edits.push(...voids, insertion(BUNDLE_START.length, `var ${NOTHING};`));
-  return edited(code, edits);
+  return applyEdits(code, edits);
 }
 
 /** Turns the function into `before`, an arrow, and `after`. */
@@ -83,5 +78,5 @@ export function useArrows(code: string): string {
       edits.push(...asArrow(code, callee, '(', ')', false));
     },
   });
-  return edited(code, edits);
+  return applyEdits(code, edits);
 }

@@ -20,6 +20,22 @@ export interface Usage {
   boots: number;
 }
 
+/** @internal */
+export const NO_USAGE: Usage = {
+  poweredMs: 0,
+  scanMs: 0,
+  cpuMs: 0,
+  advertisingEvents: 0,
+  connectableEvents: 0,
+  ledMs: 0,
+  buttonWatchMs: 0,
+  flashWrites: 0,
+  queueOverflows: 0,
+  uncaughtExceptions: 0,
+  watchdogResets: 0,
+  boots: 0,
+};
+
 /** A CR2032's rating, which holds at a steady 0.2 mA. */
 export const COIN_CELL_MAH = 220;
 

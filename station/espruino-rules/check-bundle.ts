@@ -1,6 +1,6 @@
 import { checkDestructuring } from './destructuring.js';
 import { checkEvaluationOrder } from './evaluation-order.js';
-import type { Finding } from './finding.js';
+import type { Edit, Finding } from './finding.js';
 import { checkLibrary } from './library.js';
 import { checkScoping } from './scoping.js';
 import { parseScript } from './script.js';
@@ -19,10 +19,16 @@ export function checkBundle(code: string, boardGlobals: string[]): Finding[] {
   ].sort((one, other) => one.offset - other.offset);
 }
 
-export function applyRepairs(code: string, findings: Finding[]): string {
+export function applyEdits(code: string, edits: Edit[]): string {
   // From the end, so that offsets stay true; where two start together, the insertion ends up first.
-  const edits = findings
-    .flatMap(({ repair }) => repair ?? [])
-    .sort((a, b) => b.start - a.start || b.end - a.end);
-  return edits.reduce((text, edit) => text.slice(0, edit.start) + edit.text + text.slice(edit.end), code);
+  return edits
+    .toSorted((a, b) => b.start - a.start || b.end - a.end)
+    .reduce((text, edit) => text.slice(0, edit.start) + edit.text + text.slice(edit.end), code);
+}
+
+export function applyRepairs(code: string, findings: Finding[]): string {
+  return applyEdits(
+    code,
+    findings.flatMap(({ repair }) => repair ?? []),
+  );
 }

@@ -1,5 +1,6 @@
 // Flashes mounted boards from the ground, one at a time: the station asks each into service mode, and the next
 // waits until that one is back at work.
+import { SERVICE_MINUTES } from '../../shared/service.js';
 import { InputError, JobError } from '../common/errors.js';
 import { type NodeRef, zoneOf } from '../deployment/deployment.js';
 import { minSensorsOf } from '../deployment/steps.js';
@@ -10,7 +11,7 @@ import { type FlashResult, visitBoard, type VisitOptions } from './visit.js';
 
 /** A board learns of the request in its next epoch, which a lost frame can put off. Rejoining takes as long. */
 const PATIENCE_PERIODS = 3;
-const SERVICE_MODE_MS = 600_000;
+const SERVICE_MODE_MS = SERVICE_MINUTES * 60_000;
 
 export interface RunningStation {
   /** Its own clock, which dates what it has heard. */

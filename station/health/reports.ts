@@ -30,8 +30,8 @@ import { isSagging, noteHealth } from './vitals.js';
 const CALL_BYTES = CALL_BODY_BYTES + SHORT_TAG_BYTES + 1;
 const MAX_READINGS_CHECKED = 4;
 
-/** A board is asked what is wrong after this many epochs without a word. */
-const UNHEARD_EPOCHS_TO_ASK = 3;
+/** A board is asked what is wrong after this many epochs without a word, so that a dead one is offline within six. */
+export const UNHEARD_EPOCHS_TO_ASK = 3;
 
 /** A report shows one reboot at most, so a worn cell's are counted as they come. Recorded calls can ask no more often. */
 function mayBeBrowningOut({ presence, dossier }: Member): boolean {

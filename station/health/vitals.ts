@@ -1,7 +1,7 @@
 // What a board's own readings and reports say of its health. None of it is vouched for, so it only ever warns.
 import type { Deployment } from '../deployment/deployment.js';
 import { usualTolerance } from '../deployment/quantities.js';
-import { USABLE_COIN_CELL_MAH, type Usage, chargeMah } from '../common/energy.js';
+import { NO_USAGE, USABLE_COIN_CELL_MAH, type Usage, chargeMah } from '../common/energy.js';
 import type { Flag, SensorReading } from '../epoch/outcome.js';
 
 /** Plain JSON. */
@@ -117,18 +117,11 @@ export function noteReading(
 function usageOf({ epochs, periodMs, listenMs, cpuMs, frames }: HealthReport['spent']): Usage {
   const poweredMs = epochs * periodMs;
   return {
+    ...NO_USAGE,
     poweredMs,
     scanMs: listenMs,
     cpuMs: cpuMs * CPU_PER_TIMED_CPU,
     advertisingEvents: frames,
-    connectableEvents: 0,
-    ledMs: 0,
-    buttonWatchMs: 0,
-    flashWrites: 0,
-    queueOverflows: 0,
-    uncaughtExceptions: 0,
-    watchdogResets: 0,
-    boots: 0,
   };
 }
 

@@ -1,19 +1,11 @@
 // Rounds in which the bench plays the board's parent, and a sensor that hangs from the board.
 import { FrameType } from '../../shared/frames/types.js';
-import {
-  COPY_AT,
-  HOP_FRAME_BYTES,
-  HOP_TAG_AT,
-  Note,
-  PARTS_PER_STEP,
-  PAYLOAD_AT,
-  PAYLOAD_BYTES,
-} from '../../shared/mesh/slots.js';
+import { HOP_TAG_AT, Note, PAYLOAD_AT, PAYLOAD_BYTES } from '../../shared/mesh/slots.js';
 import { writeFields } from '../../shared/timetable.js';
 import { type Member, admitted } from '../health/member.js';
 import { REPORT_FRAMES, letterTo, signedBody } from '../mesh/errands.js';
 import { type Ask, type Timing, pauseFor } from '../mesh/round.js';
-import { type Outcome, type TreeSession, hopTagOf, repeatFrom } from '../mesh/session.js';
+import { type Outcome, type TreeSession, hopTagOf } from '../mesh/session.js';
 import { placeNumbers, treeKeyFor } from '../plan/timetables.js';
 import { type Branch, rankOf } from '../plan/tree.js';
 import type { Bench } from './bench.js';
@@ -78,21 +70,11 @@ export async function takesPlaces(bench: Bench, isAltered = false): Promise<bool
 }
 
 function answerAs(child: Member, session: TreeSession, timing: Timing, key: Uint8Array): void {
-  const { stage, tree } = session;
   for (let at = 0; at < REPORT_FRAMES; at++) {
-    const slot = timing.answersSlot + at * timing.stride - tree.get(child)!.parentRank;
-    const frame = new Uint8Array(HOP_FRAME_BYTES);
-    frame.set([
-      at < REPORT_FRAMES - 1 ? FrameType.HopMore : FrameType.Hop,
-      child.settings.networkId,
-      0,
-      child.address,
-    ]);
-    frame.set(CHILDS_ANSWER.subarray(at * PAYLOAD_BYTES, (at + 1) * PAYLOAD_BYTES), PAYLOAD_AT);
-    frame.set(hopTagOf(frame, key, stage.epoch, stage.beat, session.slot + slot), HOP_TAG_AT);
-    repeatFrom(stage, session.timeOf(slot), frame, (copy, lateMs) => {
-      copy[COPY_AT] = Math.max(0, Math.round((lateMs * PARTS_PER_STEP) / stage.plan.layout.trees.stepMs));
-    });
+    const slot = timing.answersSlot + at * timing.stride - session.tree.get(child)!.parentRank;
+    const type = at < REPORT_FRAMES - 1 ? FrameType.HopMore : FrameType.Hop;
+    const payload = CHILDS_ANSWER.subarray(at * PAYLOAD_BYTES, (at + 1) * PAYLOAD_BYTES);
+    session.repeatHop([type, child.settings.networkId, 0, child.address, ...payload], key, slot);
   }
 }
 

@@ -1,5 +1,6 @@
 // Keeps boards of settings format 2 at work behind forwarders, by one fixed route for each zone. They pass frames on in
 // the spans that their cues name, and stay awake for calls when told to. Nothing here adapts to the links.
+import { SETTINGS_FORMAT } from '../../shared/settings.js';
 import { type Member, admitted, formatOf } from '../health/member.js';
 import type { LinkMap } from '../plan/links.js';
 import type { Plan, Zone } from '../plan/plan.js';
@@ -13,7 +14,7 @@ const EPOCHS_OF_JOINING = 6;
 /** A relay has no turn. There it is told that somebody reports in a zone that it serves. */
 const ZONES_REPORT = 1;
 
-const isOld = (member: Member): boolean => formatOf(member) !== 3;
+const isOld = (member: Member): boolean => formatOf(member) !== SETTINGS_FORMAT;
 
 export class OldForwarders {
   private readonly routes = new Map<Zone, Member[]>();

@@ -3,6 +3,7 @@
 import { ASKED_WITHIN_BEATS } from '../../shared/mesh/slots.js';
 import { noteAnswer } from '../health/evidence.js';
 import type { Member } from '../health/member.js';
+import { UNHEARD_EPOCHS_TO_ASK } from '../health/reports.js';
 import type { LinkMap } from '../plan/links.js';
 import type { Tree } from '../plan/tree.js';
 import { type Forest, isSilent } from './forest.js';
@@ -13,9 +14,6 @@ const SILENCES_TO_LOSE_PLACES = 48;
 
 /** After so many it is asked only once in as many, as each ask costs its parent a whole slot of listening. */
 const SILENCES_TO_ASK_RARELY = 6;
-
-/** So that a board that has died is called offline within six epochs. */
-const UNHEARD_EPOCHS_TO_ASK = 3;
 
 const STANDBY_TRIED_EVERY = 3;
 

@@ -187,12 +187,18 @@ export class TreeSession {
   }
 
   private send(type: FrameType, payload: number[], slot: number): void {
+    const head = [type, this.stage.plan.site.networkId, 0, STATION_ADDRESS];
+    this.timers.push(...this.repeatHop([...head, ...payload], this.key, slot));
+  }
+
+  /** Pads and tags a hop's frame, and repeats it through that slot of the next round. */
+  repeatHop(bytes: number[], key: Uint8Array, slot: number): Cancel[] {
     const { plan, epoch, beat } = this.stage;
     const frame = new Uint8Array(HOP_FRAME_BYTES);
-    frame.set([type, plan.site.networkId, 0, STATION_ADDRESS, ...payload]);
-    frame.set(hopTagOf(frame, this.key, epoch, beat, this.slot + slot), HOP_TAG_AT);
+    frame.set(bytes);
+    frame.set(hopTagOf(frame, key, epoch, beat, this.slot + slot), HOP_TAG_AT);
     const stamp = (copy: Uint8Array, lateMs: number): void =>
       void (copy[COPY_AT] = Math.max(0, Math.round((lateMs * PARTS_PER_STEP) / plan.layout.trees.stepMs)));
-    this.timers.push(...repeatFrom(this.stage, this.timeOf(slot), frame, stamp));
+    return repeatFrom(this.stage, this.timeOf(slot), frame, stamp);
   }
 }

@@ -18,7 +18,7 @@ const RESULT_ANSWER_BYTES = 15;
 const BUNDLE_HEAD_BYTES = 8;
 
 /** The frames in an answer. An excuse comes without the zeros at the end of its body. */
-function unpacked(answer: Uint8Array): Uint8Array[] {
+export function unpacked(answer: Uint8Array): Uint8Array[] {
   const frames: Uint8Array[] = [];
   for (let at = 0; answer[at] > 0; at += 1 + answer[at]) {
     const frame = answer.slice(at + 1, at + 1 + answer[at]);

@@ -1,7 +1,8 @@
 // The orders and replies that a tree's frames carry.
 import { type Frame, decodeFrame } from '../../../shared/frames/decode-frame.js';
-import { EXCUSE_BODY_BYTES, FrameType, LONG_TAG_BYTES } from '../../../shared/frames/types.js';
+import { FrameType } from '../../../shared/frames/types.js';
 import { HOP_TAG_AT, PAYLOAD_AT, PAYLOAD_BYTES } from '../../../shared/mesh/slots.js';
+import { unpacked } from '../../mesh/tree-vote.js';
 import type { HeardRound } from '../round-reader.js';
 import { isOrder, isReply } from './frame-kinds.js';
 
@@ -16,15 +17,10 @@ export function ordersIn({ notes }: HeardRound): Carried[] {
   return notes.filter(([type]) => isOrder(type)).flatMap(carried);
 }
 
-/** The first, if this hop frame begins that node's own answer. An excuse comes without the zeros at the end of its body. */
+/** The first, if this hop frame begins that node's own answer. */
 export function replyIn(hop: Uint8Array, address: number | undefined): Carried | undefined {
-  const bytes = hop.slice(PAYLOAD_AT + 1, PAYLOAD_AT + 1 + hop[PAYLOAD_AT]);
-  if (!isReply(bytes[0]) || bytes[2] !== address) return undefined;
-  if (bytes[0] !== FrameType.Excuse) return carried(bytes)[0];
-  const whole = new Uint8Array(EXCUSE_BODY_BYTES + LONG_TAG_BYTES);
-  whole.set(bytes.subarray(0, -LONG_TAG_BYTES));
-  whole.set(bytes.subarray(-LONG_TAG_BYTES), EXCUSE_BODY_BYTES);
-  return carried(whole)[0];
+  const [bytes] = unpacked(hop.subarray(PAYLOAD_AT));
+  return bytes && isReply(bytes[0]) && bytes[2] === address ? carried(bytes)[0] : undefined;
 }
 
 /** A whole answer in that hop frame's place, still to be signed. What does not fit one frame is cut off. */
