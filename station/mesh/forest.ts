@@ -1,6 +1,6 @@
 // Where the station takes each board to hang, and where the planner wants it. Only an authentic, fresh answer moves one.
 import { type Member, admitted, isSuspect } from '../health/member.js';
-import type { LinkMap } from '../plan/links.js';
+import { LONGEST_FADE_BEATS, type LinkMap } from '../plan/links.js';
 import type { Plan, Zone } from '../plan/plan.js';
 import { planTrees } from '../plan/planner.js';
 import {
@@ -10,6 +10,7 @@ import {
   areSamePlaces,
   hasQuorum,
   holds,
+  lossIn,
   pathIn,
   placesOf,
   setPlaces,
@@ -19,6 +20,9 @@ import {
 export const isSilent = ({ dossier }: Member): boolean => dossier.evidence.silences >= 2;
 
 const BEATS_OF_A_TURN = 6;
+
+/** A first tree that loses more sends over one vote in 20 the slow way. */
+const MOST_LOSS = 0.025;
 
 const copyOf = (trees: readonly Tree[]): Tree[] => trees.map((tree) => new Map(tree));
 
@@ -33,6 +37,8 @@ export class Forest {
   /** By tree: the fusion nodes that have answered through it since its forwarders last moved. */
   private readonly proven: Set<Member>[];
   private beats = 0;
+  /** By zone: how long its first tree has been losing too much. */
+  private ailingBeats: number[] = [];
   private plannedFor = '';
   /** Places that a board may have instead, as the answer to its letter may be what was lost. */
   private readonly maybe = new Map<Member, Places>();
@@ -78,7 +84,12 @@ export class Forest {
     const turn = this.beats++ % (2 * BEATS_OF_A_TURN) < BEATS_OF_A_TURN ? 1 : 0;
     const mayImprove = (number: number): boolean =>
       this.proven[number ^ 1].size > 0 && (number % 2 === turn || this.proven[number].size === 0);
+    this.ailingBeats = plan.zones.map(({ index }) =>
+      lossIn(this.trees[2 * index], links) > MOST_LOSS ? (this.ailingBeats[index] ?? 0) + 1 : 0,
+    );
+    const isAiling = ({ index }: Zone): boolean => this.ailingBeats[index] > LONGEST_FADE_BEATS;
     const situation = [
+      ...plan.zones.map(isAiling),
       ...this.trees.map((_, number) => mayImprove(number)),
       links.version,
       this.version,
@@ -89,7 +100,7 @@ export class Forest {
     this.plannedFor = situation;
     this.wanted = isFrozen
       ? copyOf(this.trees)
-      : planTrees({ plan, links, trees: this.trees, isSilent, isSuspect, mayImprove });
+      : planTrees({ plan, links, trees: this.trees, isSilent, isSuspect, mayImprove, isAiling });
   }
 
   /** For a board that has just joined, which has these at once. */

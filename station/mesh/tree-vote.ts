@@ -83,9 +83,13 @@ export class TreeVote implements VoteChannel {
     return { dueAtMs: new Map(this.speakers.map(({ index }) => [index, closeAtMs])), closeAtMs };
   }
 
-  /** The order that is waiting, if it names anybody who can be reached. With `isLastChance` any other counts as lost. */
+  /**
+   * The order that is waiting, if it names anybody who can be reached. With `isLastChance` any other counts as lost.
+   * Otherwise just one does, and only where enough can be reached to vote without it.
+   */
   nextRound(canReach: (member: Member) => boolean, isLastChance: boolean): RoundPlan | undefined {
-    while (this.waiting) {
+    const hasQuorum = this.zone.fusion.filter(canReach).length > this.zone.settings.threshold;
+    for (let spare = isLastChance ? Infinity : Number(hasQuorum); this.waiting; spare--) {
       const { order, frame, close } = this.waiting;
       const nodes = order.nodes.map((node) => this.zone.fusion[node]).filter(canReach);
       if (nodes.length > 0) {
@@ -96,7 +100,7 @@ export class TreeVote implements VoteChannel {
         const pauseMs = ANSWERING_MS.base + ANSWERING_MS.perMac * order.wanted.length;
         return { asks, notes: [...macs, [...frame]], news: 0, pauseMs };
       }
-      if (!isLastChance) return undefined;
+      if (spare === 0) return undefined;
       close();
     }
     return undefined;

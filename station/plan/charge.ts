@@ -1,7 +1,8 @@
 // What a board is expected to spend, fitted to the virtual lab at 10% loss. It sets each board's cap, and the forecast.
+import { COPIES } from '../../shared/mesh/slots.js';
 import { CURRENT_UA } from '../common/energy.js';
 import type { Member } from '../health/member.js';
-import { type LinkMap, slotChance } from './links.js';
+import type { LinkMap } from './links.js';
 import { type Plan, type Zone, zoneIn } from './plan.js';
 import { type Tree, pathIn } from './tree.js';
 
@@ -52,7 +53,7 @@ function answerFrames(
 function treesUa(plan: Plan, trees: readonly Tree[], member: Member, links?: LinkMap): number {
   const heardUc = (from: Member | null): number => {
     const pdr = Math.max(links?.pdr(from, member) ?? 0.9, 0.1);
-    return FRAME_UC.heard + FRAME_UC.perCopy * (slotChance(pdr) / pdr - 1);
+    return FRAME_UC.heard + FRAME_UC.perCopy * ((1 - (1 - pdr) ** COPIES) / pdr - 1);
   };
   const chargeUc = trees.reduce((sum, tree, number) => {
     const branch = tree.get(member);

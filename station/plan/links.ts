@@ -1,5 +1,4 @@
 // Who hears whom: measured by surveys and joins, whose tags the station has checked, and corrected by use.
-import { COPIES } from '../../shared/mesh/slots.js';
 import type { MeasuredLink } from '../epoch/outcome.js';
 import type { Member } from '../health/member.js';
 
@@ -13,27 +12,33 @@ const STATION_KEY = '';
 const WEIGHT_OF_A_SAMPLE = 0.5;
 
 /** A link is given up after about four hours without a success. A shorter fade is sat out. */
-const DEAD_AFTER_BEATS = 48;
+export const LONGEST_FADE_BEATS = 48;
 
 /** A failure counts for half after this many beats, so that a link that was given up is tried again. */
 const FAILURE_HALF_LIFE_BEATS = 48;
 
-/** Nine copies can flatter a link, and a receiver that changes channel misses a few. */
+/** A survey can flatter a link, and a fade takes several of a slot's nine copies at once. */
 const TRUSTED_SHARE = 0.9;
+const INDEPENDENT_COPIES = 6;
+
+/** In the chance that a link fails, a survey counts as so many uses, and a use for half after so many beats. */
+const USES_OF_A_SURVEY = 8;
+const USE_HALF_LIFE_BEATS = 96;
+
+/** Plans are made again when a chance has moved by this much. */
+const NOTABLE_CHANGE = 0.01;
 
 const keyOf = (end: End): string => end?.key ?? STATION_KEY;
 const pairOf = (one: End, other: End): string => [keyOf(one), keyOf(other)].sort().join('\0');
 
-/** The chance that a slot's frame gets across. */
-export function slotChance(pdr: number): number {
-  return 1 - (1 - TRUSTED_SHARE * pdr) ** COPIES;
-}
+const slotChance = (pdr: number): number => 1 - (1 - TRUSTED_SHARE * pdr) ** INDEPENDENT_COPIES;
 
 export class LinkMap {
   /** Rises with each change that could matter to a plan. */
   version = 0;
   private readonly byReceiver = new Map<string, Map<string, { pdr: number; rssiDbm: number }>>();
   private readonly failures = new Map<string, { count: number; beatsFailing: number }>();
+  private readonly history = new Map<string, { uses: number; failures: number; notedChance: number }>();
 
   constructor(stored: StoredLinks = []) {
     for (const [to, from, pdr, rssiDbm] of stored) this.heardBy(to).set(from, { pdr, rssiDbm });
@@ -59,8 +64,9 @@ export class LinkMap {
       if (to !== STATION_KEY && isStale(to)) this.byReceiver.delete(to);
       for (const from of heard.keys()) if (from !== STATION_KEY && isStale(from)) heard.delete(from);
     }
-    for (const pair of this.failures.keys())
-      if (pair.split('\0').some((key) => key !== STATION_KEY && isStale(key))) this.failures.delete(pair);
+    for (const byPair of [this.failures, this.history])
+      for (const pair of byPair.keys())
+        if (pair.split('\0').some((key) => key !== STATION_KEY && isStale(key))) byPair.delete(pair);
     this.version++;
   }
 
@@ -68,6 +74,13 @@ export class LinkMap {
   pdr(from: End, to: End): number {
     const [there, back] = [this.link(from, to), this.link(to, from)];
     return (there ?? back)?.pdr ?? 0;
+  }
+
+  /** That a question or its answer is lost on it: what the surveys suggest, and then what its use has shown. */
+  failureChance(one: End, other: End): number {
+    const surveyed = 1 - slotChance(this.pdr(one, other)) * slotChance(this.pdr(other, one));
+    const { uses = 0, failures = 0 } = this.history.get(pairOf(one, other)) ?? {};
+    return (USES_OF_A_SURVEY * surveyed + failures) / (USES_OF_A_SURVEY + uses);
   }
 
   /** Its recent failures in use, less one that any link may have. */
@@ -81,7 +94,7 @@ export class LinkMap {
   }
 
   isDead(one: End, other: End): boolean {
-    return this.faults(one, other) > 0 && this.failuresOf(one, other)!.beatsFailing > DEAD_AFTER_BEATS;
+    return this.faults(one, other) > 0 && this.failuresOf(one, other)!.beatsFailing > LONGEST_FADE_BEATS;
   }
 
   /** That nothing was heard is kept only of a link that is known. */
@@ -101,6 +114,15 @@ export class LinkMap {
   /** Once in a beat, for a link that was used in it. */
   noteUse(one: End, other: End, worked: boolean): void {
     const pair = pairOf(one, other);
+    const history = this.history.get(pair) ?? { uses: 0, failures: 0, notedChance: 0 };
+    this.history.set(pair, history);
+    history.uses++;
+    history.failures += Number(!worked);
+    const chance = this.failureChance(one, other);
+    if (Math.abs(chance - history.notedChance) > NOTABLE_CHANGE) {
+      history.notedChance = chance;
+      this.version++;
+    }
     const { count = 0, beatsFailing = 0 } = this.failures.get(pair) ?? {};
     if (worked && count === 0) return;
     this.failures.set(
@@ -114,12 +136,17 @@ export class LinkMap {
 
   /** Once in a beat. */
   age(): void {
+    const kept = 0.5 ** (1 / USE_HALF_LIFE_BEATS);
+    for (const history of this.history.values()) {
+      history.uses *= kept;
+      history.failures *= kept;
+    }
     for (const [pair, failures] of this.failures) {
       const before = Math.round(failures.count);
       failures.count *= 0.5 ** (1 / FAILURE_HALF_LIFE_BEATS);
       if (failures.beatsFailing > 0) failures.beatsFailing++;
       if (failures.count < 0.3) this.failures.delete(pair);
-      if (Math.round(failures.count) !== before || failures.beatsFailing === DEAD_AFTER_BEATS + 1)
+      if (Math.round(failures.count) !== before || failures.beatsFailing === LONGEST_FADE_BEATS + 1)
         this.version++;
     }
   }

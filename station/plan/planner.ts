@@ -3,24 +3,27 @@
 import { MAX_HOPS } from '../../shared/limits.js';
 import type { Role } from '../deployment/deployment.js';
 import { type Member, admitted } from '../health/member.js';
-import { type End, type LinkMap, slotChance } from './links.js';
+import type { End, LinkMap } from './links.js';
 import { type Plan, type Zone, hasTrees, homeOf } from './plan.js';
-import { type Branch, type Tree, hasQuorum, pathIn, rankOf, trunkOf } from './tree.js';
+import { type Branch, type Tree, hasQuorum, lossIn, pathIn, rankOf, trunkOf } from './tree.js';
 
 /** Each further copy that a receiver waits for, and a slot that fails, which takes another round. */
 const COST_OF_A_COPY = 0.35;
-const COST_OF_A_FAILURE = 30;
+const COST_OF_A_FAILURE = 25;
 const COST_OF_A_FAULT = 3;
 
 /** No link is taken into use that costs more. One that is in use is kept at this, as a fade will pass. */
 const DEAREST_LINK = 8;
 
-/** About four copies in ten. */
+/** About half of the copies, or one question in 30. */
 const POOR_FROM = 2.2;
 
 /** So that a tree would rather keep a faded route, or take a long one, than lean on the other tree's forwarder. */
 const COST_OF_SHARING = 2.5 * DEAREST_LINK;
 const COST_OF_SUSPICION = 10 * COST_OF_SHARING;
+
+/** An ailing first tree takes the second's route if that loses so much less. The second then makes way. */
+const GAIN_OF_A_SWAP = 3;
 
 /** A move costs letters, and surveys are noisy. So a link that is in use counts for this much less. */
 const KEEPING = { share: 0.7, bonus: 0.5 };
@@ -42,13 +45,18 @@ export interface Situation {
   isSuspect(member: Member): boolean;
   /** A survey shows that a probe came, and not how. So a tree trades working links for others only while the zone's other tree is known to work. */
   mayImprove(tree: number): boolean;
+  /** Its first tree has been losing questions for longer than a fade lasts. */
+  isAiling(zone: Zone): boolean;
 }
 
 export function linkCost(links: LinkMap, parent: End, child: Member): number {
-  const oneWay = (pdr: number): number =>
-    COST_OF_A_COPY * (1 / pdr - 1) + COST_OF_A_FAILURE * (1 - slotChance(pdr));
-  const measured = (oneWay(links.pdr(parent, child)) + oneWay(links.pdr(child, parent))) / 2;
-  return 1 + measured + COST_OF_A_FAULT * links.faults(parent, child);
+  const furtherCopies = (1 / links.pdr(parent, child) + 1 / links.pdr(child, parent)) / 2 - 1;
+  return (
+    1 +
+    COST_OF_A_COPY * furtherCopies +
+    COST_OF_A_FAILURE * links.failureChance(parent, child) +
+    COST_OF_A_FAULT * links.faults(parent, child)
+  );
 }
 
 export function mayBeParent(parent: End, child: Member): boolean {
@@ -165,6 +173,7 @@ export function cheapestTree(plan: Plan, links: LinkMap, forwarders: Member[], t
     isSilent: () => false,
     isSuspect: () => false,
     mayImprove: () => true,
+    isAiling: () => false,
   };
   const growth = new Growth(situation, new Map(), true, forwarders, () => COST_OF_WAKING.relay);
   for (const target of targets) growth.add(target);
@@ -173,7 +182,7 @@ export function cheapestTree(plan: Plan, links: LinkMap, forwarders: Member[], t
 
 /** By tree number. */
 export function planTrees(situation: Situation): Tree[] {
-  const { plan, trees, isSuspect, isSilent } = situation;
+  const { plan, links, trees, isSuspect, isSilent } = situation;
   const present = (members: Member[]): Member[] =>
     admitted(members).filter((member) => trees.some((tree) => tree.has(member)));
   const relays = present(plan.relays.members);
@@ -183,6 +192,8 @@ export function planTrees(situation: Situation): Tree[] {
   const grow = (zone: Zone, number: number, other: Tree): Growth => {
     const fusion = present(zone.fusion);
     const shared = trunkOf(other);
+    // Where they share already, it is for the second to move.
+    if (number % 2 === 0) for (const member of trunkOf(trees[number])) shared.delete(member);
     const wakingCost = (member: Member): number => {
       const { mains, perOtherZone } = COST_OF_WAKING;
       const load =
@@ -212,7 +223,9 @@ export function planTrees(situation: Situation): Tree[] {
 
   for (const zone of plan.zones.filter(hasTrees)) {
     const number = 2 * zone.index;
-    const first = (growths[number] = grow(zone, number, trees[number + 1]));
+    const best = situation.isAiling(zone) && grow(zone, number, new Map());
+    const isSwapped = best && GAIN_OF_A_SWAP * lossIn(best.tree(), links) < lossIn(trees[number], links);
+    const first = (growths[number] = isSwapped ? best : grow(zone, number, trees[number + 1]));
     const second = grow(zone, number + 1, first.tree());
     const [trunk, otherTrunk] = [trunkOf(first.tree()), trunkOf(second.tree())];
     const isOtherWay =

@@ -3,9 +3,9 @@ import { COIN_CELL_MAH } from '../common/energy.js';
 import type { SiteForecast, SiteMap } from '../epoch/outcome.js';
 import { type Member, admitted } from '../health/member.js';
 import { usualUa } from './charge.js';
-import { type End, type LinkMap, slotChance } from './links.js';
+import type { End, LinkMap } from './links.js';
 import { type Plan, type Zone, hasTrees, zoneIn } from './plan.js';
-import { type Tree, pathIn, trunkOf } from './tree.js';
+import { type Tree, pathChance, pathIn, trunkOf } from './tree.js';
 
 type Hop = [parent: End, child: Member];
 
@@ -22,13 +22,9 @@ function votersPaths(zone: Zone, tree: Tree): Member[][] {
   );
 }
 
-/** The chance that enough fusion nodes get the cue, and get an answer back at one of two tries. */
+/** The chance that enough fusion nodes get the cue, and get an answer back. */
 function treeChance(zone: Zone, tree: Tree, links: LinkMap): number {
-  const chanceOf = ([parent, child]: Hop): number =>
-    slotChance(links.pdr(parent, child)) * (1 - (1 - slotChance(links.pdr(child, parent))) ** 2);
-  const paths = votersPaths(zone, tree).map((path) =>
-    hopsOf(path).reduce((all, hop) => all * chanceOf(hop), 1),
-  );
+  const paths = votersPaths(zone, tree).map((path) => pathChance(path, links));
   return paths.sort((one, other) => other - one)[zone.settings.threshold] ?? 0;
 }
 

@@ -1,7 +1,7 @@
 // A tree of boards that hangs from the station.
 import { SLOW_SLOTS } from '../../shared/mesh/slots.js';
 import type { Member } from '../health/member.js';
-import type { End } from './links.js';
+import type { End, LinkMap } from './links.js';
 import type { Zone } from './plan.js';
 
 /** Where a board hangs. */
@@ -34,6 +34,20 @@ export function pathIn(tree: Tree, member: Member): Member[] | undefined {
   // Ranks fall with each step, so this ends.
   const above = branch.parent ? pathIn(tree, branch.parent) : [];
   return above && [...above, member];
+}
+
+/** The chance that a question to the board at its end, and the answer, both get through. */
+export function pathChance(path: Member[], links: LinkMap): number {
+  return path.reduce(
+    (chance, child, at) => chance * (1 - links.failureChance(path[at - 1] ?? null, child)),
+    1,
+  );
+}
+
+/** The share of questions to its fusion nodes that the tree is expected to lose. */
+export function lossIn(tree: Tree, links: LinkMap): number {
+  const paths = [...tree.keys()].filter(({ role }) => role === 'fusion').map((node) => pathIn(tree, node));
+  return paths.reduce((sum, path) => sum + (path ? 1 - pathChance(path, links) : 1) / paths.length, 0);
 }
 
 /** Those that forward for a fusion node. */
