@@ -7,12 +7,12 @@ import type { Attendance } from './attendance.js';
 import type { Errand, Errands } from './errands.js';
 import { type Forest, isSilent } from './forest.js';
 import type { Invitation, Invitations, Join } from './invitations.js';
-import type { RoundPlan, Timing } from './round.js';
+import type { Timing } from './round.js';
 import type { Outcome, TreeSession } from './session.js';
 import type { Surveys } from './surveys.js';
 import type { TreeVote } from './tree-vote.js';
 
-/** A link that has lost something is tried this often in a session, unless another tree is still to come. */
+/** A link that has lost something is tried so often in a session. */
 const MOST_FAILED_ROUNDS = 3;
 
 /** Of errands to one board in a session. One that was silent before gets a single try. */
@@ -54,6 +54,8 @@ export class Agenda {
   private sensorsSleep = false;
   private failedRounds = 0;
   private hasLeftVote = false;
+  /** Voters whose last answer was lost or spoilt. */
+  private readonly failing = new Set<Member>();
   private joins: Join[] = [];
   /** How often each board has been sent an errand in vain. */
   private readonly misses = new Map<Member, number>();
@@ -76,7 +78,10 @@ export class Agenda {
     const news = cue.news | this.news | (this.sensorsSleep ? RoundNews.VotersOnly : 0);
     const timing = session.time({ ...cue, news, readyAtSlot: hasWorkers ? cue.readyAtSlot : 0 });
     part.onCue(session.timeOf(timing.nextSlot) - session.stage.plan.oneWayMs - 3);
-    this.run({ ...timing, nextSlot: Math.max(timing.nextSlot, timing.answersSlot) }, false);
+    this.run({ ...timing, nextSlot: Math.max(timing.nextSlot, timing.answersSlot) }, false, (outcomes) =>
+      // A witness's vote cannot be checked until its sender's result has come.
+      this.noteVoters(outcomes.filter(({ lostAt, isAuthentic }) => lostAt || isAuthentic !== undefined)),
+    );
   }
 
   private get news(): number {
@@ -87,8 +92,10 @@ export class Agenda {
     const { session, office, part } = this;
     const isAsleep = member.role === 'sensor' && (this.sensorsSleep || this.isSpared(member));
     const path = isAsleep ? undefined : pathIn(session.tree, member);
-    const isGivenUp = this.failedRounds >= (part.hasSecond ? 1 : MOST_FAILED_ROUNDS);
-    return path && isGivenUp && office.attendance.isBroken(path, session.number) ? undefined : path;
+    if (!path || !office.attendance.isBroken(path, session.number)) return path;
+    // A board that has passed nothing on has probably missed the cue, and sleeps until its next tree.
+    const isLeftToSecond = part.hasSecond && office.attendance.isCut(path, session.number);
+    return isLeftToSecond || this.failedRounds >= MOST_FAILED_ROUNDS ? undefined : path;
   }
 
   /** Whether the sensor takes its cue in the first tree as enough for this beat. */
@@ -186,10 +193,12 @@ export class Agenda {
   private askVoters(): boolean {
     const { session, part } = this;
     if (!part.vote?.vote || this.hasLeftVote) return false;
-    const isWorthIt = !part.hasSecond || this.failedRounds < 2;
-    const round: RoundPlan | undefined = isWorthIt
-      ? part.vote.nextRound((member) => !!this.pathTo(member), !part.hasSecond)
-      : undefined;
+    // While enough voters answer, those that do not are no reason to leave the tree: they may be captured.
+    const sound = part.zone.fusion.filter((voter) => this.pathTo(voter) && !this.failing.has(voter));
+    const hasQuorum = sound.length > part.zone.settings.threshold;
+    const isWorthIt = !part.hasSecond || hasQuorum || this.failedRounds < 2;
+    const losses = part.hasSecond ? Number(hasQuorum) : Infinity;
+    const round = isWorthIt ? part.vote.nextRound((member) => !!this.pathTo(member), losses) : undefined;
     const timing =
       round &&
       session.time({ ...round, news: this.news | (this.canSensorsSleep() ? RoundNews.VotersOnly : 0) });
@@ -200,8 +209,15 @@ export class Agenda {
     }
     this.sensorsSleep = this.canSensorsSleep();
     part.vote.noteAsked();
-    this.run(timing, false, () => part.vote!.closeOrder());
+    this.run(timing, false, (outcomes) => {
+      this.noteVoters(outcomes);
+      part.vote!.closeOrder();
+    });
     return true;
+  }
+
+  private noteVoters(outcomes: Outcome[]): void {
+    for (const { path, isAuthentic } of outcomes) this.failing[isAuthentic ? 'delete' : 'add'](path.at(-1)!);
   }
 
   private canSensorsSleep(): boolean {

@@ -90,6 +90,13 @@ export class Attendance {
     return path.some((member) => this.lost.get(member)?.has(tree));
   }
 
+  /** Whether a link of that path has failed in this beat, and carried nothing at all. */
+  isCut(path: Member[], tree: number): boolean {
+    return path.some(
+      (member) => this.isBroken([member], tree) && !this.used.get(`${tree}/${member.key}`)?.worked,
+    );
+  }
+
   /** It is asked once more, which tells it that it has been taken in. */
   noteJoin(member: Member): void {
     this.heard.add(member);
@@ -119,12 +126,12 @@ export class Attendance {
     const { forest, heard, lost } = this;
     if (isRadioUp)
       for (const { parent, child, worked } of this.used.values()) this.links.noteUse(parent, child, worked);
-    const isCut = (path: Member[]): boolean => path.some((each) => lost.has(each) && !heard.has(each));
+    const isBlocked = (path: Member[]): boolean => path.some((each) => lost.has(each) && !heard.has(each));
     const gone = members.filter((member) => {
       const { evidence } = member.dossier;
       this.unaskedBeats.set(member, (this.unaskedBeats.get(member) ?? 0) + 1);
       const wasSilent = isSilent(member);
-      const isUnheard = evidence.silences > 0 || lost.has(member) || forest.pathsTo(member).every(isCut);
+      const isUnheard = evidence.silences > 0 || lost.has(member) || forest.pathsTo(member).every(isBlocked);
       if (heard.has(member)) evidence.silences = 0;
       else if (isRadioUp && isUnheard) evidence.silences++;
       else return false;

@@ -83,13 +83,9 @@ export class TreeVote implements VoteChannel {
     return { dueAtMs: new Map(this.speakers.map(({ index }) => [index, closeAtMs])), closeAtMs };
   }
 
-  /**
-   * The order that is waiting, if it names anybody who can be reached. With `isLastChance` any other counts as lost.
-   * Otherwise just one does, and only where enough can be reached to vote without it.
-   */
-  nextRound(canReach: (member: Member) => boolean, isLastChance: boolean): RoundPlan | undefined {
-    const hasQuorum = this.zone.fusion.filter(canReach).length > this.zone.settings.threshold;
-    for (let spare = isLastChance ? Infinity : Number(hasQuorum); this.waiting; spare--) {
+  /** The order that is waiting, if it names anybody who can be reached. Up to `losses` that do not count as lost. */
+  nextRound(canReach: (member: Member) => boolean, losses: number): RoundPlan | undefined {
+    for (let spare = losses; this.waiting; spare--) {
       const { order, frame, close } = this.waiting;
       const nodes = order.nodes.map((node) => this.zone.fusion[node]).filter(canReach);
       if (nodes.length > 0) {
