@@ -31,6 +31,7 @@ export interface Columns {
   sensor?: number;
   /** One in a long file, and one for each sensor in a wide one. */
   values: number[];
+  assumption?: string;
 }
 
 /** Undefined where no flag was given, and empty where it said `none`. */
@@ -131,7 +132,7 @@ async function wideColumns(table: Table, flagged: Flagged, options: Options): Pr
     );
   }
   if (values.length === 0) throw headerError(table, 'no column is left for the readings');
-  checkOneThing(table, without(values, [...flagged.kept, ...holding('nothing')]), options);
+  const assumption = checkOneThing(table, without(values, [...flagged.kept, ...holding('nothing')]), options);
   if (identifiers.length > 0)
     options.warn(
       `${path}: left out ${listOf(table, identifiers)}, for naming a device. Name a sensor with --keep-column`,
@@ -139,7 +140,12 @@ async function wideColumns(table: Table, flagged: Flagged, options: Options): Pr
   if (notes.length > 0)
     options.warn(`${path}: left out ${listOf(table, notes)}, with words in place of readings`);
   const label = (columns: number[]): string => listOf(table, columns);
-  return { time, rowNumbers, values: withoutSilent(path, values, holding('nothing'), label, options) };
+  return {
+    time,
+    rowNumbers,
+    assumption,
+    values: withoutSilent(path, values, holding('nothing'), label, options),
+  };
 }
 
 /** The column of a long file that names each row's sensor. A label is taken unasked only beside a `value` column. */

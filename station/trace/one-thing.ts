@@ -5,7 +5,7 @@ import type { Deployment } from '../deployment/deployment.js';
 import { flagWord, headerQuestion, listOf } from './column-names.js';
 import { cellsOf, measureOfColumn } from './guess-columns.js';
 import type { TraceHints } from './options.js';
-import { groupByMeasure, isKnown, measuresByInitial, wantedMeasure } from './quantities.js';
+import { groupByMeasure, isKnown, wantedMeasure, withHints } from './quantities.js';
 import type { Table } from './table.js';
 import { unixTicksPerSecond } from './time-unit.js';
 import { withoutUnit } from './units.js';
@@ -57,17 +57,22 @@ function choosing(table: Table, chosen: number[]): TraceHints {
   };
 }
 
+/** Returns what it had to take on trust, for the user to check. */
 export function checkOneThing(
   table: Table,
   columns: number[],
   { deployment, warn }: { deployment?: Deployment; warn: Warn },
-): void {
+): string | undefined {
   const advice = 'name the readings with --value-column, once for each sensor';
-  const byInitial = measuresByInitial(columns.map((column) => table.names[column]));
-  const measures = new Map(
-    columns.map((column, at) => [column, byInitial?.[at] ?? measureOfColumn(table, column)]),
+  const measures = withHints(
+    columns.map((column) => table.names[column]),
+    columns.map((column) => measureOfColumn(table, column)),
   );
-  const groups = groupByMeasure(columns, (column) => measures.get(column)!, wantedMeasure(deployment));
+  const groups = groupByMeasure(
+    columns,
+    (column) => measures[columns.indexOf(column)],
+    wantedMeasure(deployment),
+  );
   if (groups.length > 1) {
     const [likeliest] = groups;
     const others = columns.filter((column) => !likeliest.includes(column));
@@ -77,17 +82,19 @@ export function checkOneThing(
         : choosing(table, likeliest);
     throw headerQuestion(table, `${listOf(table, columns)} measure different things: ${advice}`, [answer]);
   }
-  if ([...measures.values()].every(isKnown)) return;
+  if (columns.length < 2 || measures.every(isKnown)) return undefined;
 
   const ranges = groupBySize(table, columns, deployment?.measurement.resolution ?? 0.01);
   const [usual, ...odd] = ranges;
-  if (odd.length === 0) return;
+  if (odd.length === 0)
+    return `Took ${listOf(table, columns)} as sensors of one quantity. If they are not, ${advice}`;
   const far = odd.flatMap((range) => range.columns);
   const cause = `${listOf(table, far)} never ${far.length > 1 ? 'come' : 'comes'} near ${listOf(table, usual.columns)}`;
   const sizes = ranges.map(sizeOf);
   // A few sensors that are far out may be faulty on purpose: to outvote them is what the network is for.
   if (usual.columns.length > far.length || Math.max(...sizes) < OTHER_UNIT_FACTOR * Math.min(...sizes)) {
-    return warn(`${table.file.path}: ${cause}. If they measure different things, ${advice}`);
+    warn(`${table.file.path}: ${cause}. If they measure different things, ${advice}`);
+    return undefined;
   }
   throw headerQuestion(table, `${cause}, so they seem to measure different things: ${advice}`, [
     choosing(table, usual.columns),

@@ -44,6 +44,8 @@ export interface Trace {
   epochCount: number;
   /** Which columns were taken for what, in one line. */
   description?: string;
+  /** @internal One line, where nothing in the file says that its sensors measure one quantity. */
+  assumption?: string;
   /** A row for each epoch, in the order of `sensorNames`. Null is a sensor that said nothing. */
   rows(): AsyncIterable<(number | null)[]>;
 }

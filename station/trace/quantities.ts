@@ -1,5 +1,6 @@
 // What a name says that its readings measure, and which readings may therefore be fused.
 import type { Deployment } from '../deployment/deployment.js';
+import { keyword } from './column-names.js';
 import { type Unit, unitNamed } from './units.js';
 
 /** Either part is unset where nothing says it, as for a sensor called `door`. */
@@ -11,13 +12,14 @@ export interface Measure {
 /** The first that fits wins, so a dew point's temperature is a dew point. */
 const QUANTITY_WORDS: Record<string, RegExp> = {
   limit: /\b(alarm|limit|threshold|set ?point)\b/,
-  'dew point': /\b(dew ?(point|pt)?|taupunkt|rosee)\b/,
+  spread: /\b(std ?dev|stdev|variance)\b/,
+  'dew point': /\b(dew ?(point|pt|p)?|dwpt|taupunkt|rosee)\b/,
   'felt temperature': /\b(heat ?index|feels ?like|wind ?chill|humidex|wet ?bulb)\b/,
   'vapour pressure deficit': /\bvpd\b/,
   'absolute humidity': /\babs(olute)? ?hum/,
-  temperature: /\b(\w*temp|\w*temperatur[ae]?|tmp|celsius|fahrenheit)\b|температур|[温溫]度|気温/,
+  temperature: /\b(\w*temp|\w*temperatur[ae]?|[aw]?tmp|celsius|fahrenheit)\b|температур|[温溫]度|気温/,
   humidity:
-    /\b(hum|humi|humid|\w*humidity|humidite|humedad|rh|\w*feuchte|\w*feuchtigkeit)\b|влажност|[湿濕]度/,
+    /\b(hum|humi|humid|\w*humidity|humidite|humedad|rh|rhum|\w*feuchte|\w*feuchtigkeit)\b|влажност|[湿濕]度/,
   pressure: /\b(press?|\w*pressure|baro|barometer|\w*druck|pression|presion)\b|давлени|気圧|气压/,
   moisture: /\bmoisture\b/,
   co2: /\be?co 2\b/,
@@ -30,13 +32,18 @@ const QUANTITY_WORDS: Record<string, RegExp> = {
   light: /\b(light|lux|illuminance|luminosity)\b/,
   acceleration: /\b(acc|accel|acceleration|accelerometer)\b/,
   'magnetic field': /\b(mag|magnetometer|magnetic)\b/,
-  speed: /\b(speed|gust)\b/,
+  speed: /\b(speed|gust|wspd|gst)\b/,
   rain: /\b(rain|rainfall|precipitation)\b/,
   latitude: /\b(lat|latitude)\b/,
   longitude: /\b(lon|lng|longitude)\b/,
   altitude: /\b(altitude|elevation)\b/,
   count: /\b(count|counter|uptime|sequence)\b/,
 };
+
+/** Whole names that are mostly a quantity, though `PH` may be a penthouse. */
+const SHORT_NAME =
+  /^(ph|ec|do|orp|tds|sal|salinity|conductivity|turbidity|no2|o3|so2|co|aqi|uv|power|energy|vwc|ws|wd|wind|td|hic)\d*(ms)?(avg)?$/;
+const RARE_UNIT = /[([](cm|kw|mph|ntu|l\/min|l\/h|mg\/l|[µμu]s\/cm)[)\]]/i;
 
 const BOARD_QUANTITIES: Record<string, string> = {
   magnetometer: 'magnetic field',
@@ -78,14 +85,25 @@ export function measureOf(name: string, stated?: Unit): Measure {
   return { quantity: isPlace ? unit.quantity : (named ?? unit?.quantity), unit: unit?.symbol };
 }
 
-/** `T1, H1, T2, H2`. Among other names such a letter says nothing. */
-export function measuresByInitial(names: string[]): Measure[] | undefined {
+/** `T1, H1, T_out, H_out`. Among other names such a letter says nothing. */
+function measuresByInitial(names: string[]): Measure[] | undefined {
   const quantities: Record<string, string> = { t: 'temperature', h: 'humidity', p: 'pressure' };
-  const initials = names.map((name) => /^([thp])[ _]?\d*$/i.exec(name)?.[1].toLowerCase());
+  const initials = names.map((name) => /^([thp])( ?\d*|_.*)$/i.exec(name)?.[1].toLowerCase());
   if (!initials.includes('t') || !initials.every((initial) => initial !== undefined)) return undefined;
   return new Set(initials).size > 1
     ? initials.map((initial) => ({ quantity: quantities[initial] }))
     : undefined;
+}
+
+/** Adds what short names and rare units hint at, but only if that makes a second quantity: one alone may be chance. */
+export function withHints(names: string[], stated: Measure[]): Measure[] {
+  const byInitial = measuresByInitial(names);
+  const hinted = names.map((name, at): Measure => {
+    if (isKnown(stated[at])) return stated[at];
+    const quantity = SHORT_NAME.exec(keyword(name))?.[1] ?? RARE_UNIT.exec(name)?.[1].toLowerCase();
+    return byInitial?.[at] ?? { quantity };
+  });
+  return new Set(hinted.flatMap(({ quantity }) => quantity ?? [])).size > 1 ? hinted : stated;
 }
 
 export function isKnown({ quantity, unit }: Measure): boolean {

@@ -24,7 +24,11 @@ async function openAsTold(path: string, options: TraceOptions, warn: Warn, isTri
   if (table.file.isGuessed && /[^ -~]/.test(trace.sensorNames.join(''))) {
     warn(`${path} is not UTF-8 and was read as ${table.file.encoding}. If names look wrong, give --encoding`);
   }
-  return { ...trace, description: describeColumns(table, { ...columns, sensor }) };
+  return {
+    ...trace,
+    description: describeColumns(table, { ...columns, sensor }),
+    assumption: columns.assumption,
+  };
 }
 
 /** Checks the whole file once, so that a fault on its last line is reported before any work starts. */

@@ -17,7 +17,18 @@ const timed = (header, count, row) =>
 
 describe('motevote sim', () => {
   it.each([
-    ['row-counter.csv', '', [21, 21, 21], /^$/],
+    [
+      'row-counter.csv',
+      '',
+      [21, 21, 21],
+      /^Took "field1", "field2", "field3" as sensors of one quantity.*\n$/,
+    ],
+    [
+      'row-counter.csv',
+      '--value-column field1 --value-column field2 --value-column field3',
+      [21, 21, 21],
+      /^$/,
+    ],
     ['empty-columns.csv', '', [21, 21, 21], /left out "latitude", "longitude", "elevation", "status"/],
     ['four-header-lines.dat', '', [21, 21, 20.5], /^$/],
     ['unavailable.csv', '', [20, null, null], /^$/],
@@ -151,6 +162,11 @@ describe('columns', () => {
     ['German names', 'Luftfeuchte,Temperatur', '21,20', 'Temperatur'],
     ['Japanese names', '湿度,温度', '21,20', '温度'],
     ['initials', 'H1,T1,H2,T2', '25,20,26,21', 'T1 --value-column T2'],
+    ['initials with places', 'H_in,T_in,H_out,T_out', '25,20,26,21', 'T_in --value-column T_out'],
+    ['short names', 'pH,Temp,DO', '8,14,9', 'Temp'],
+    ["weather service's names", 'dwpt,temp', '9,14', 'temp'],
+    ['rare units', 'Level [cm],Flow [l/min]', '25,18', 'Level [cm]'],
+    ['statistics', 'Temp StdDev,Temp Avg', '1,8', 'Temp Avg'],
     ['sizes', 'field1,field2', '20.5,1013', 'field1'],
   ])('that differ in their %s are asked about', async (_, header, row, chosen) => {
     await expect(readTrace(wide(header, row))).rejects.toThrow(`\n  --value-column ${chosen}`);
@@ -191,6 +207,8 @@ describe('columns', () => {
     ['battery room (°C),hall (°C),freezer (°C)', '20,21,-18'],
     ['humidity 1,humidity 2,RH3 (%)', '40,41,90'],
     ['1F,2F,3F', '20,21,22'],
+    ['lobby,PH,power room', '20,21,22'],
+    ['T_in (°C),H_all (°C)', '20,21'],
   ])('called %s are fused unasked', async (header, row) => {
     expect(await readTrace(wide(header, row))).toMatchObject({ names: header.split(','), warnings: [] });
   });

@@ -72,6 +72,7 @@ async function optionsFrom(path: string | undefined, flags: SimFlags): Promise<S
       ? undefined
       : await openTrace(flags.trace, { ...flags, deployment: zonesOf(deployment)[0], sensorCount, warn });
   if (trace && !flags.json) console.log(`Trace: ${trace.description}`);
+  if (trace?.assumption) (flags.json ? console.error : console.log)(trace.assumption);
   const sensors = flags.sensors ?? (path === undefined ? trace?.sensorNames.length : undefined);
   if (sensors !== undefined && sensors > MAX_SENSORS) {
     throw new InputError(
