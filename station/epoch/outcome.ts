@@ -199,7 +199,7 @@ export interface SiteMap {
 
 /** Both ledgers as the fusion nodes report them, less the nodes that are revoked or under suspicion. */
 export interface Ledgers {
-  /** Epochs that the reports cover. */
+  /** Epochs that the reports cover. In a verdict they run on across changes of settings. */
   epochs: number;
   overheadBitsPerEpoch: number;
   airBitsPerEpoch: number;

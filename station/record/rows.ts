@@ -35,7 +35,7 @@ export interface VerdictRecord extends Omit<Verdict, 'steps'> {
   senderName: string | null;
   steps: NamedStep[];
   linkQuality: number | null;
-  /** The boards' own figures, as they stood in this epoch. */
+  /** The boards' running means up to this epoch, across changes of settings. A summary's `boards` has one stretch. */
   ledgers: Ledgers | null;
 }
 

@@ -64,6 +64,14 @@ describe('after changes', () => {
     expect(html).toMatch(new RegExp(`${forger.name}</bdi>.*the quorum (rejects|accepts)`));
   });
 
+  it("a verdict's ledgers run on as released, and say over how many epochs", () =>
+    readTrial(path, async (reader) => {
+      const ledgers = reader.ledgersAt(160);
+      // The witness scheme, at 128 bits, held for only 40 of them.
+      expect(ledgers.epochs).toBeGreaterThan(120);
+      expect(ledgers.overheadBitsPerEpoch).toBeLessThan(64);
+    }));
+
   it('a part of a stretch uses only the reports within it', () =>
     readTrial(path, async (reader) => {
       const range = { from: 123, to: 158 };
