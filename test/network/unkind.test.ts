@@ -1,6 +1,7 @@
 // Real clocks, cells, radios and hosts, on the built firmware.
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
+import { Antenna, CONTINUOUS_SCAN } from '../../station/lab/air/antenna.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { chainSite } from '../../station/sim/sites.js';
 import { deploymentOf } from './support.js';
@@ -32,6 +33,27 @@ describe.each(Object.keys(SITES))('%s', (where) => {
     const run = await runAt(600);
     expect(run.results.slice(JOINING_EPOCHS)).not.toContain(null);
     expectLivesWithin(0.1, run, await runAt(0));
+  });
+
+  it("Espruino 2v20 and 2v21, which ignore a scan's window, lose no result", async () => {
+    const { startScan } = Antenna.prototype;
+    const asked = vi.spyOn(Antenna.prototype, 'startScan').mockImplementation(function (scan) {
+      startScan.call(this, { ...scan, ...CONTINUOUS_SCAN });
+    });
+    onTestFinished(() => asked.mockRestore());
+    const { results } = await simulate({ ...siteOf({ periodSeconds: 3600 }), epochs: 16 });
+    expect(results.slice(JOINING_EPOCHS)).not.toContain(null);
+    expect(asked.mock.calls.some(([{ windowMs }]) => windowMs !== CONTINUOUS_SCAN.windowMs)).toBe(true);
+  });
+
+  // A board learns no rate past 650 ppm, so a 2v22 whose oscillator is faster still does lose results.
+  it('Espruino 2v22, 549 ppm fast, loses no result on oscillators from -500 to +100 ppm', async () => {
+    const { results } = await simulate({
+      ...siteOf({ periodSeconds: 3600 }),
+      epochs: 16,
+      customise: ({ index }) => ({ drift: () => 549 + (index % 2 ? -500 : 100) }),
+    });
+    expect(results.slice(JOINING_EPOCHS)).not.toContain(null);
   });
 
   it('a longer period never costs more, and no board listens for 2 s', async () => {
