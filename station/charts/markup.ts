@@ -29,7 +29,7 @@ const ENTITIES: Record<string, string> = {
 const ILLEGAL_IN_XML = /(?![\t\n\r])\p{Cc}/gu;
 
 /** Safe between tags and inside a quoted attribute. */
-export function escapeText(text: string): string {
+function escapeText(text: string): string {
   return text.replace(/[&<>"']/g, (character) => ENTITIES[character]).replace(ILLEGAL_IN_XML, '\ufffd');
 }
 

@@ -11,7 +11,7 @@ import { parseScript } from '../espruino-rules/script.js';
 import { checkSyntax } from '../espruino-rules/syntax.js';
 import type { Deployment } from './deployment.js';
 
-export const MAX_SCRIPT_BYTES = 4096;
+const MAX_SCRIPT_BYTES = 4096;
 
 /** Room for a script of the greatest size in UTF-16, with a Windows line ending on every line. */
 const MAX_FILE_BYTES = 4 * MAX_SCRIPT_BYTES + 2;
@@ -33,7 +33,7 @@ function checkHabits({ nodes, code }: Script): Finding[] {
 }
 
 /** `path` only names the file in messages. */
-export function checkSensorScript(path: string, source: string): void {
+function checkSensorScript(path: string, source: string): void {
   const lineAt = (offset: number): number => source.slice(0, offset).split('\n').length;
   const bytes = Buffer.byteLength(source);
   if (bytes > MAX_SCRIPT_BYTES)

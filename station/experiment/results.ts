@@ -16,7 +16,7 @@ export const MEASURES = {
   cpuMs: 'Processor (ms)',
 };
 export type Measure = keyof typeof MEASURES;
-export const MEASURE_NAMES = Object.keys(MEASURES) as Measure[];
+const MEASURE_NAMES = Object.keys(MEASURES) as Measure[];
 
 export interface CellResult extends Cell {
   epochs: number;

@@ -5,8 +5,11 @@ import { withStorageErrors } from './storage-errors.js';
 /** What `run` calls the record, beside the deployment. */
 export const TRIAL_FILE = 'trial.db';
 
+export function isFolder(path: string): boolean {
+  return withStorageErrors(path, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory() ?? false;
+}
+
 /** The path itself, or the usual record in that folder. */
 export function trialFile(path: string): string {
-  const isFolder = withStorageErrors(path, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory();
-  return isFolder ? join(path, TRIAL_FILE) : path;
+  return isFolder(path) ? join(path, TRIAL_FILE) : path;
 }

@@ -39,7 +39,7 @@ import { VirtualNode } from './virtual-node.js';
 import { API_STEPS_PER_UNIT, STAND_IN_SCRIPT, type World, dailyWave, misreading } from './world.js';
 
 /** Time for boards that are switched on together to find the station. */
-export const WARM_UP_MS = 30_000;
+const WARM_UP_MS = 30_000;
 const WARM_UP_MS_PER_BOARD = 700;
 
 /** The wall clock at the start of a virtual timeline, so that a seed gives the same record on any day. */

@@ -48,7 +48,7 @@ export function keepsRising(table: Table, column: number): boolean {
 }
 
 /** Words, such as remarks. A cell like `21.5 °C` is a reading written badly, and is reported as one. */
-export function holdsNotes(table: Table, column: number): boolean {
+function holdsNotes(table: Table, column: number): boolean {
   const cells = cellsOf(table, column);
   return cells.length > 0 && cells.every(isWord);
 }

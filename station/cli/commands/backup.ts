@@ -1,10 +1,8 @@
 import type { Command } from 'commander';
-import { statSync } from 'node:fs';
 import { InputError } from '../../common/errors.js';
 import { type Backup, backUpStation } from '../../live/back-up-station.js';
 import { backUpTrial } from '../../record/backup.js';
-import { withStorageErrors } from '../../record/storage-errors.js';
-import { trialFile } from '../../record/trial-file.js';
+import { isFolder, trialFile } from '../../record/trial-file.js';
 import { addExamples } from '../options.js';
 import { printJson, warn } from '../terminal.js';
 
@@ -14,8 +12,7 @@ interface Flags {
 }
 
 async function copy(from: string, to: string, { db }: Flags): Promise<Backup> {
-  const isFolder = withStorageErrors(from, () => statSync(from, { throwIfNoEntry: false }))?.isDirectory();
-  if (isFolder || /\.ya?ml$/i.test(from)) return backUpStation(from, to, db, warn);
+  if (isFolder(from) || /\.ya?ml$/i.test(from)) return backUpStation(from, to, db, warn);
   if (db !== undefined) throw new InputError(`--db goes with a deployment, and ${from} is none`);
   const path = trialFile(to);
   return { lastEpoch: await backUpTrial(from, path), files: [path] };

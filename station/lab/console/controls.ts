@@ -32,7 +32,7 @@ const CONTROLS = new Map<string, (board: VirtualBoard, argument?: string) => obj
 ]);
 
 /** Does what the line says, and answers with a line that begins with `ok` or `error`. */
-export function operate(board: VirtualBoard, line: string): string {
+function operate(board: VirtualBoard, line: string): string {
   const [word, argument] = line.trim().toLowerCase().split(/\s+/);
   const control = CONTROLS.get(word);
   if (!control) return `error: the controls are ${CONTROLS_HELP}`;
