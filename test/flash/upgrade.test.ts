@@ -1,12 +1,17 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterEach, expect, it, vi } from 'vitest';
+import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
+import { CODE_FILE } from '../../shared/settings.js';
 import { InputError } from '../../station/common/errors.js';
+import { loadMasterKey } from '../../station/deployment/secret.js';
 import { Fleet } from '../../station/flash/fleet.js';
 import { probeBoard } from '../../station/flash/steps/probe.js';
 import { boardsBehind, upgradeFleet } from '../../station/flash/upgrade.js';
+import { pace, serveBoard } from '../../station/lab/index.js';
+import { VIRTUAL_START_UNIX_MS } from '../../station/sim/network.js';
 import { startRun } from '../live/support.js';
+import { startNetwork } from '../network/support.js';
 import { motevote } from '../support/cli.js';
 import { TOKEN } from '../web/support.js';
 import { filesOf, heldBy, imageFor, newDeployment, servedBoard, sessionOn } from './rig.js';
@@ -15,6 +20,12 @@ const ADAPTER = fileURLToPath(new URL('fixtures/stand-in-adapter.cjs', import.me
 const NAMES = ['f1', 'f2', 'f3', 's1'];
 
 afterEach(() => vi.unstubAllEnvs());
+
+function stubAdapter(boards) {
+  vi.stubEnv('NODE_OPTIONS', `--require ${JSON.stringify(ADAPTER)}`);
+  vi.stubEnv('STAND_IN_STACK', 'bluez');
+  vi.stubEnv('STAND_IN_BOARDS', JSON.stringify(boards));
+}
 
 /** By its record, every board holds an older bundle. `first` is the board of f1. */
 function mountedFleet(first = undefined) {
@@ -63,9 +74,7 @@ function standInStation(fleet, { inRange = [], tooOld = [], neverBack = [] }) {
 
 it('flashes the boards in range one at a time, and says why it left the others', async () => {
   const { board, url } = await servedBoard({}, 'Bluetooth');
-  vi.stubEnv('NODE_OPTIONS', `--require ${JSON.stringify(ADAPTER)}`);
-  vi.stubEnv('STAND_IN_STACK', 'bluez');
-  vi.stubEnv('STAND_IN_BOARDS', JSON.stringify([{ address: board.address, url, rssi: -80 }]));
+  stubAdapter([{ address: board.address, url, rssi: -80 }]);
   const session = await sessionOn(board, { port: 'Bluetooth' });
   const { serial, address } = await probeBoard(session);
   await session.close();
@@ -80,6 +89,58 @@ it('flashes the boards in range one at a time, and says why it left the others',
   expect(log).toEqual(['asked f1', 'flashed f1', 'asked f2']);
   expect(heldBy(board)).toEqual(filesOf(imageFor(folder, 'f1')));
   expect(boardsBehind(fleet).map(({ entry }) => entry.name)).toEqual(NAMES.slice(1));
+});
+
+it('upgrades working boards through their station, and no epoch goes without a result', async () => {
+  const folder = newDeployment({ fusion: ['f1', 'f2', 'f3'], sensors: ['s1', 's2', 's3'] });
+  const fleet = new Fleet(folder);
+  const { network, station, run } = startNetwork({
+    deployment: fleet.deployment,
+    masterKey: loadMasterKey(folder),
+  });
+  const { timeline } = network;
+  const behind = network.nodes.filter(({ ref }) => ['f1', 's1'].includes(ref.entry.name));
+  const inRange = [];
+  for (const { board, ref } of behind) {
+    board.storage.write(
+      CODE_FILE,
+      Buffer.concat([board.storage.files().get(CODE_FILE), Buffer.from('// older')]),
+    );
+    const { address } = board;
+    const digits = address.replaceAll(':', '');
+    const serial = `${digits.slice(0, 8)}-${digits.slice(4)}`;
+    fleet.note('verified', { serial, address, model: 'PUCKJS', firmware: '2v29' }, address, ref, 'older');
+    const server = await serveBoard(board, 'tcp://127.0.0.1:0', 'Bluetooth');
+    onTestFinished(() => server.close());
+    inRange.push({ address, url: server.url, rssi: -80 });
+  }
+  stubAdapter(inRange);
+  run(3);
+  onTestFinished(pace(timeline, { speed: 10 }).stop);
+
+  const results = await upgradeFleet(fleet, {
+    station: {
+      nowUnixMs: async () => VIRTUAL_START_UNIX_MS + timeline.nowMs(),
+      nodes: async () => station.nodes(),
+      map: async () => station.map(),
+      requestService: async (name) => station.requestService(name),
+      noteFlashed: async () => {},
+    },
+    async scan() {
+      const before = behind.map(({ board }) => board.usage().connectableEvents);
+      timeline.runFor(4000);
+      const heard = behind.filter(({ board }, at) => board.usage().connectableEvents > before[at]);
+      return heard.map(({ board }) => board.address);
+    },
+    pause: async () => timeline.runFor(2000),
+    say() {},
+    blinkMs: 0,
+  });
+  expect(results.map(({ status, detail }) => detail ?? status)).toEqual(['flashed', 'flashed']);
+  for (const { board, ref } of behind)
+    expect(heldBy(board)).toEqual(filesOf(imageFor(folder, ref.entry.name)));
+  expect(run(3).map(({ verdict }) => verdict.value)).not.toContain(null);
+  expect(station.nodes().filter(({ offline, flags }) => offline || flags.length > 0)).toEqual([]);
 });
 
 it('takes no further board once one has not come back', async () => {
