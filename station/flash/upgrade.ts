@@ -79,6 +79,7 @@ async function upgradeBoard(
   fleet: Fleet,
   target: NodeRef,
   options: UpgradeOptions,
+  followsAnother: boolean,
 ): Promise<FlashResult & { isAway?: boolean }> {
   const { station, scan, say } = options;
   const { name } = target.entry;
@@ -96,7 +97,15 @@ async function upgradeBoard(
     const nodes = await station.nodes();
     if (!nodes.some((node) => node.name === name && isAtWork(node)))
       return failed('the station does not hear it');
-    const need = options.mayInterrupt ? undefined : whyItIsNeeded(fleet, target, nodes, await station.map());
+    const needNow = async (): Promise<string | undefined> =>
+      options.mayInterrupt ? undefined : whyItIsNeeded(fleet, target, nodes, await station.map());
+    // Routes went round the last board while it was away, and take a while to spread out again.
+    if (followsAnother && target.role === 'relay' && (await needNow())) {
+      say(`${name}: waiting for a route that can spare it`);
+      await waitFor(async () => !(await needNow()), patienceMs, options);
+      if (options.signal?.aborted) return failed('interrupted');
+    }
+    const need = await needNow();
     if (need) return failed(`${need}: --force accepts the gap in the results`);
     try {
       await station.requestService(name);
@@ -146,7 +155,8 @@ export async function upgradeFleet(fleet: Fleet, options: UpgradeOptions): Promi
       continue;
     }
     try {
-      const { isAway, ...result } = await upgradeBoard(fleet, target, options);
+      const followsAnother = results.some(({ status }) => status === 'flashed');
+      const { isAway, ...result } = await upgradeBoard(fleet, target, options, followsAnother);
       results.push(result);
       // A bundle that does not work must cost one ladder, and not all of them.
       if (isAway) stop = `${target.entry.name} has not rejoined`;

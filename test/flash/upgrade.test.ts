@@ -10,6 +10,7 @@ import { probeBoard } from '../../station/flash/steps/probe.js';
 import { boardsBehind, upgradeFleet } from '../../station/flash/upgrade.js';
 import { pace, serveBoard } from '../../station/lab/index.js';
 import { VIRTUAL_START_UNIX_MS } from '../../station/sim/network.js';
+import { chainSite } from '../../station/sim/sites.js';
 import { startRun } from '../live/support.js';
 import { startNetwork } from '../network/support.js';
 import { motevote } from '../support/cli.js';
@@ -91,15 +92,23 @@ it('flashes the boards in range one at a time, and says why it left the others',
   expect(boardsBehind(fleet).map(({ entry }) => entry.name)).toEqual(NAMES.slice(1));
 });
 
-it('upgrades working boards through their station, and no epoch goes without a result', async () => {
-  const folder = newDeployment({ fusion: ['f1', 'f2', 'f3'], sensors: ['s1', 's2', 's3'] });
+it.each([
+  ['in one hop', 1, ['fusion-1', 'sensor-1']],
+  ['that relay for each other', 3, ['relay-1', 'relay-2']],
+])('upgrades working boards %s through their station, and loses no result', async (_, hops, names) => {
+  const { deployment, links } = chainSite(hops, { sensors: 3, relaysPerHop: 2 });
+  const [fusion, sensors, relays] = [deployment.fusion, deployment.sensors, deployment.relays].map((nodes) =>
+    nodes?.map(({ name }) => name),
+  );
+  const folder = newDeployment({ version: 2, fusion, sensors, relays });
   const fleet = new Fleet(folder);
   const { network, station, run } = startNetwork({
     deployment: fleet.deployment,
+    links,
     masterKey: loadMasterKey(folder),
   });
   const { timeline } = network;
-  const behind = network.nodes.filter(({ ref }) => ['f1', 's1'].includes(ref.entry.name));
+  const behind = network.nodes.filter(({ ref }) => names.includes(ref.entry.name));
   const inRange = [];
   for (const { board, ref } of behind) {
     board.storage.write(
@@ -115,7 +124,7 @@ it('upgrades working boards through their station, and no epoch goes without a r
     inRange.push({ address, url: server.url, rssi: -80 });
   }
   stubAdapter(inRange);
-  run(3);
+  run(8);
   onTestFinished(pace(timeline, { speed: 10 }).stop);
 
   const results = await upgradeFleet(fleet, {
