@@ -43,7 +43,7 @@ const QUANTITY_WORDS: Record<string, RegExp> = {
 /** Whole names that are mostly a quantity, though `PH` may be a penthouse. */
 const SHORT_NAME =
   /^(ph|ec|do|orp|tds|sal|salinity|conductivity|turbidity|no2|o3|so2|co|aqi|uv|power|energy|vwc|ws|wd|wind|td|hic)\d*(ms)?(avg)?$/;
-const RARE_UNIT = /[([](cm|kw|mph|ntu|l\/min|l\/h|mg\/l|[µμu]s\/cm)[)\]]/i;
+const RARE_UNIT = /[([](cm|kw|mph|ntu|l\/min|l\/h|mg\/l|[μu]s\/cm)[)\]]/i;
 
 const BOARD_QUANTITIES: Record<string, string> = {
   magnetometer: 'magnetic field',
@@ -61,7 +61,7 @@ function wordsOf(name: string): string {
 }
 
 function unitIn(name: string, isQuantityNamed: boolean): Unit | undefined {
-  const parts = [...name.split(/[()[\],]/), ...name.split(/[()[\],\s_]|(?=[°º%])/)].map((part) =>
+  const parts = [...name.split(/[()（）[\],]/), ...name.split(/[()（）[\],\s_]|(?=[°º%])/)].map((part) =>
     part.trim(),
   );
   // In `Sensor C` or `Pa's room` the letters only tell sensors apart.
@@ -100,7 +100,8 @@ export function withHints(names: string[], stated: Measure[]): Measure[] {
   const byInitial = measuresByInitial(names);
   const hinted = names.map((name, at): Measure => {
     if (isKnown(stated[at])) return stated[at];
-    const quantity = SHORT_NAME.exec(keyword(name))?.[1] ?? RARE_UNIT.exec(name)?.[1].toLowerCase();
+    const quantity =
+      SHORT_NAME.exec(keyword(name))?.[1] ?? RARE_UNIT.exec(name.normalize('NFKC'))?.[1].toLowerCase();
     return byInitial?.[at] ?? { quantity };
   });
   return new Set(hinted.flatMap(({ quantity }) => quantity ?? [])).size > 1 ? hinted : stated;

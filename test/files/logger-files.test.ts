@@ -166,6 +166,7 @@ describe('columns', () => {
     ['short names', 'pH,Temp,DO', '8,14,9', 'Temp'],
     ["weather service's names", 'dwpt,temp', '9,14', 'temp'],
     ['rare units', 'Level [cm],Flow [l/min]', '25,18', 'Level [cm]'],
+    ['full-width brackets', 'a（cm）,b（°C）', '25,20', 'b（°C）'],
     ['statistics', 'Temp StdDev,Temp Avg', '1,8', 'Temp Avg'],
     ['sizes', 'field1,field2', '20.5,1013', 'field1'],
   ])('that differ in their %s are asked about', async (_, header, row, chosen) => {
