@@ -97,6 +97,7 @@ export function createMesh(
   let places: TimedPlace[] = [];
   let nextPlaces: number[] | undefined = timetable.places;
   let heardProbes: Bytes = [0, 0];
+  let silentBeats = 0;
   // Of the beat that is under way.
   let number = 0;
   let beat = 0;
@@ -309,7 +310,10 @@ export function createMesh(
   function beginSession(): void {
     // Without a cue it senses by its own clock, and so can still be asked through the second tree.
     if (hasWork && (index || !places[0] || places[0].tree & 1)) return work(-1, 0, beginSession);
-    const isSpared = wasHeard && address >= SENSOR_ADDRESS && number % SENSORS_SECOND_TREE_EVERY;
+    // It cannot look for invitations while it waits for a further place. So once lost, it waits in every other beat only.
+    const isSpared = wasHeard
+      ? address >= SENSOR_ADDRESS && number % SENSORS_SECOND_TREE_EVERY
+      : index && silentBeats > BEATS_ON_OWN_CLOCK && silentBeats & 1;
     if (index >= places.length || isSpared) return endSessions();
     aim();
     if (slots.originMs + (place.parentRank + 1) * slots.slotMs < host.nowMs()) return endSession();
@@ -335,6 +339,7 @@ export function createMesh(
     hasWork = withWork;
     endBeat = done;
     surveyFor = undefined;
+    silentBeats = wasHeard ? 0 : silentBeats + 1;
     wasHeard = false;
     index = 0;
     chargedUc = spentUc(host);

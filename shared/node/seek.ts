@@ -7,6 +7,7 @@ import {
   COPIES,
   COPY_AT,
   FLIGHT_MS,
+  Head,
   InviteField,
   LAST_INVITE_COPY,
   Note,
@@ -73,8 +74,11 @@ export function seek(host: Host, done: (found: Found | undefined, sawInvitation:
       sweepDown(host, slots, place, -1, 0, onTime, (round) =>
         host.setAlarm(0, () => {
           let welcome: Uint8Array | undefined;
-          if (round)
+          if (round) {
             for (const note of notesOf(round)) welcome ??= openLetter(host, note, nonce.concat(token));
+            // Only the list is still needed. Others' welcomes would take memory while the timetable is read.
+            round.bytes = new Uint8Array(round.bytes.subarray(0, Head.Bytes + 2 * round.bytes[Head.Count]));
+          }
           done(welcome && { welcome, round: round!, heardAtMs: slots.originMs }, true);
         }),
       );
