@@ -12,7 +12,7 @@ const LOOK_WAIT_MS = { shortest: 4000, longest: 29300, perMsLost: 1 / 400 };
 /** After so long it looks about once in the time that the longest invitation lasts. */
 export const WEARY_MS = 3120000;
 
-/** Where invitations are on the air, the station is probably out of range. */
+/** Where invitations are on the air, the station is probably out of range, unless it has cued this board itself. */
 const CALLS_RARER_AMONG_INVITATIONS = 5;
 
 const LOOKS_FOR_MS = 7200000;
@@ -117,7 +117,7 @@ export function searchOnce(
     nowMs +
     (nowMs < search.looksUntilMs ? waitMs(LOOK_WAIT_MS, Math.max(lostMs, caller.wearyMs)) : 2 * callWaitMs);
   seek(host, (found, sawInvitation) => {
-    if (sawInvitation)
+    if (sawInvitation && lostMs < Infinity)
       search.leastCallWaitMs = Math.max(
         search.leastCallWaitMs,
         CALLS_RARER_AMONG_INVITATIONS * waitMs(CALL_WAIT_MS, lostMs),

@@ -5,12 +5,15 @@ export type Random = () => number;
 
 export const secureRandom: Random = () => randomBytes(4).readUInt32LE() / 2 ** 32;
 
+/** Gives every seed other draws, to show that no test rests on its luck. */
+const SALT = process.env.MOTEVOTE_SEED_SALT ?? '';
+
 /**
  * sfc32, for repeatable simulations and never for real keys.
  * Each `stream` is independent, so one part's draws do not disturb another's.
  */
 export function seededRandom(seed: number, stream = ''): Random {
-  const digest = createHash('sha256').update(`${seed}/${stream}`).digest();
+  const digest = createHash('sha256').update(`${SALT}${seed}/${stream}`).digest();
   const state = Int32Array.from([0, 4, 8, 12], (offset) => digest.readInt32LE(offset));
   return () => {
     const output = (state[0] + state[1] + state[3]++) | 0;

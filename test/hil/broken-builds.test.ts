@@ -57,11 +57,7 @@ const BUILDS = [
     ],
     fails: ['agreeing vote', 'forged rest', "witness's turn"],
   },
-  {
-    fault: 'does not check the tags of welcomes and pages, and counts no reply',
-    edits: [override('shared/crypto/tags.ts', 'endsInTag', '() { return true; }'), COUNTS_NO_REPLY],
-    fails: ['replayed time', 'replayed page', 'counters'],
-  },
+  { fault: 'counts no reply', edits: [COUNTS_NO_REPLY], fails: ['counters'] },
   {
     fault: 'does not check the tags of cues, orders and readings',
     edits: [
@@ -151,20 +147,27 @@ test.each([
     ],
   ],
   [
-    {
-      forwarding: 'it passed a message on with a wrong tag',
-      'replayed time': 'it believed the answer to an earlier sync request',
-    },
-    [
-      override('shared/crypto/tags.ts', 'endsInTag', '() { return true; }'),
-      beforeSweepDown('place = Object.assign({}, place, { ownKey: place.parentKey })'),
-    ],
+    { forwarding: 'it passed a message on with a wrong tag' },
+    [beforeSweepDown('place = Object.assign({}, place, { ownKey: place.parentKey })')],
   ],
 ])('a broken relay fails with %j', async (details, edits) => {
   const results = await overCable(siteSubjectOf('relay-1'), { code: await brokenBuild('relay', ...edits) });
   expect(Object.fromEntries(failuresIn(results).map(({ name, detail }) => [name, detail]))).toMatchObject(
     details,
   );
+});
+
+// An old page decrypts to noise in a new session. A board that takes it for its timetable may then do anything, or hang.
+test.each([
+  ['fusion', subjectOf('fusion-1')],
+  ['relay', siteSubjectOf('relay-1')],
+])('a %s build that does not check the tags of welcomes and pages fails on those first', async (role, subject) => {
+  const code = await brokenBuild(role, override('shared/crypto/tags.ts', 'endsInTag', '() { return true; }'));
+  const failures = failuresIn(await overCable(subject, { code }));
+  expect(failures.slice(0, 2)).toMatchObject([
+    { name: 'replayed time', detail: 'it believed the answer to an earlier sync request' },
+    { name: 'replayed page' },
+  ]);
 });
 
 test('an exception fails the scenario in which it is thrown, and the others still run', async () => {

@@ -29,8 +29,10 @@ describe('a board that falls silent', () => {
     trial.runInto(-2000);
     trial.node(name).board.powerOff();
     const found = trial.run(6).map(offlineIn);
-    expect(found.at(-1)).toEqual({ [name]: {} });
-    expect(new Set(found.flatMap(Object.keys))).toEqual(new Set([name]));
+    expect(found.at(-1)[name]).toEqual({});
+    // A spare relay has one place, which may be behind it.
+    for (const [other, offline] of found.flatMap(Object.entries).filter(([other]) => other !== name))
+      expect([other, offline]).toEqual([expect.stringMatching(/^relay/), { behind: name }]);
     trial.node(name).board.powerOn();
     // Behind relays it waits for an invitation, and those grow as rare as one in 16 epochs.
     for (let epochs = 0; trial.status(name).offline && epochs < 34; epochs++) trial.run(1);

@@ -5,6 +5,24 @@ import { memoryJournal, Rig } from '../faults/rig.js';
 const DAY_MS = 86_400_000;
 const hasResult = ({ judgement }) => judgement === 'correct';
 
+it('a lost board with two places looks for invitations in the time of its first tree too', () => {
+  const rig = new Rig(chainSite(2, { relaysPerHop: 2, sensors: 2 }));
+  rig.run(16);
+  const { plan, mesh } = rig.station.term;
+  const sensor = plan.zones[0].sensors[0];
+  expect(mesh.forest.placeCount(sensor)).toBe(2);
+  const { board } = rig.node(sensor.entry.name);
+  rig.station.stop();
+  const listenedMs = Array.from({ length: 8 }, () => {
+    // From after the readings until just before the second tree.
+    rig.runInto(6000);
+    const { scanMs } = board.usage();
+    rig.timeline.runFor(plan.layout.trees.blocks[0].treesAtMs[1] - 8000);
+    return board.usage().scanMs - scanMs;
+  });
+  expect(listenedMs.filter(Boolean).length).toBeGreaterThanOrEqual(2);
+});
+
 describe('a station behind which lie four hops of 90% links has its zone back within 12 epochs', () => {
   it.each([
     ['with no record', () => ({})],
