@@ -154,7 +154,7 @@ export interface NodeStatus {
   /** Its zone's name, on a site with `zones`. A relay has none. */
   zone?: string;
   standing?: Standing;
-  /** 1 for a board that carries its settings itself, 2 for one that takes them from the station. Null until heard. */
+  /** 1 for a board that carries its settings itself, 2 or 3 for one that takes them from the station. Null until heard. */
   settingsFormat?: number | null;
   /** A sensor's latest, or null. */
   reading?: SensorReading | null;

@@ -190,7 +190,7 @@ export function demoSite(): Deployment {
   const relays: NodeEntry[] = [
     { ...placed('west-stairs', [-24, -2]), power: 'mains' },
     placed('west-hall', [-28, 8]),
-    placed('reading-room', [-46, 2]),
+    placed('study', [-46, 2]),
     { ...placed('east-stairs', [24, -4]), power: 'mains' },
     placed('east-hall', [28, 8]),
     placed('canteen', [48, 10]),

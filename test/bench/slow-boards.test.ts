@@ -1,5 +1,6 @@
 // No physical board has been timed, so the schedule must hold for one that takes 1.5 times as long as counted.
-// The counts come from the chip's own instructions, and the layout's allowances are 1.5 times those.
+// The counts come from the chip's own instructions, and the layout's allowances are 1.5 times those. A wider margin
+// would suit guessed costs, and every board would pay for it in listening.
 import { expect, it } from 'vitest';
 import { defaultDeployment } from '../../station/deployment/deployment.js';
 import { simulate } from '../../station/sim/simulate.js';
@@ -9,7 +10,7 @@ const EPOCHS = 4;
 /** One lost result costs the baseline eight retries, which over fewer epochs would pass for slowness. */
 const BASELINE_EPOCHS = 12;
 
-/** Neighbouring slots may collide. With this share of the sensors a fusion node skips the second pass. */
+/** With this share of many sensors a fusion node skips the second pass. */
 const ENOUGH_SHARE = 0.7;
 
 /** With no loss, only a board that is late makes the station ask again or a fusion node miss the sensors. */
@@ -41,7 +42,7 @@ it.each([
   const { correct, epochs, perEpoch, heardShare, worstUsage } = await runSlowly(1.5, network);
   expect(correct).toBe(epochs);
   expect(perEpoch.retries).toBeLessThanOrEqual(1);
-  expect(heardShare).toBeGreaterThanOrEqual(ENOUGH_SHARE);
+  expect(heardShare).toBeGreaterThan(0.75);
   expect(worstUsage.fusion.queueOverflows).toBe(0);
 });
 

@@ -23,15 +23,19 @@ describe('clock drift', () => {
   });
 
   // In the epoch after a jump every board misses its cue, and only some passes of the readings still meet a window.
-  it.each([0, 0.1])('that jumps from one end to the other, as in sudden sun, is learned at once (loss %d)', (loss) => {
-    const drift = (node) => (atMs) => sign(node) * MAX_DRIFT_PPM * (Math.floor(atMs / HOUR_MS) % 2 ? 1 : -1);
-    const customise = (node) => ({ drift: drift(node) });
-    const rig = new Rig({ deployment: smallDeployment({ periodSeconds: 300 }), loss, customise });
-    const followsJump = ({ verdict }) => verdict.epoch > 2 && verdict.epoch % 12 === 2;
-    const safe = rig.run(50).filter((epoch) => loss === 0 || !followsJump(epoch));
-    expect(countCorrect(safe)).toBe(loss === 0 ? 50 : 46);
-    expect(rig.harm()).toEqual(NO_HARM);
-  });
+  it.each([0, 0.1])(
+    'that jumps from one end to the other, as in sudden sun, is learned at once (loss %d)',
+    (loss) => {
+      const drift = (node) => (atMs) =>
+        sign(node) * MAX_DRIFT_PPM * (Math.floor(atMs / HOUR_MS) % 2 ? 1 : -1);
+      const customise = (node) => ({ drift: drift(node) });
+      const rig = new Rig({ deployment: smallDeployment({ periodSeconds: 300 }), loss, customise });
+      const followsJump = ({ verdict }) => verdict.epoch > 2 && verdict.epoch % 12 === 2;
+      const safe = rig.run(50).filter((epoch) => loss === 0 || !followsJump(epoch));
+      expect(countCorrect(safe)).toBe(loss === 0 ? 50 : 46);
+      expect(rig.harm()).toEqual(NO_HARM);
+    },
+  );
 
   it('of seconds in a period of six hours costs no epoch, even before it is learned', () => {
     const customise = () => ({ drift: () => -MAX_DRIFT_PPM });

@@ -161,14 +161,20 @@ test.each([
 test.each([
   ['fusion', subjectOf('fusion-1')],
   ['relay', siteSubjectOf('relay-1')],
-])('a %s build that does not check the tags of welcomes and pages fails on those first', async (role, subject) => {
-  const code = await brokenBuild(role, override('shared/crypto/tags.ts', 'endsInTag', '() { return true; }'));
-  const failures = failuresIn(await overCable(subject, { code }));
-  expect(failures.slice(0, 2)).toMatchObject([
-    { name: 'replayed time', detail: 'it believed the answer to an earlier sync request' },
-    { name: 'replayed page' },
-  ]);
-});
+])(
+  'a %s build that does not check the tags of welcomes and pages fails on those first',
+  async (role, subject) => {
+    const code = await brokenBuild(
+      role,
+      override('shared/crypto/tags.ts', 'endsInTag', '() { return true; }'),
+    );
+    const failures = failuresIn(await overCable(subject, { code }));
+    expect(failures.slice(0, 2)).toMatchObject([
+      { name: 'replayed time', detail: 'it believed the answer to an earlier sync request' },
+      { name: 'replayed page' },
+    ]);
+  },
+);
 
 test('an exception fails the scenario in which it is thrown, and the others still run', async () => {
   const code = await brokenBuild(
