@@ -5,11 +5,28 @@ import { LinkMap } from '../../station/plan/links.js';
 import { simulate } from '../../station/sim/simulate.js';
 import { chainSite, randomSite } from '../../station/sim/sites.js';
 
+/** Relays that drop everything from the start would leave no vote and no survey to attack. */
+function biding(epochs) {
+  let epoch = 0;
+  const onStart = ({ relayCaptor }) => {
+    const byHabit = relayCaptor.forwarding;
+    relayCaptor.forwarding = (frame, relay) => (epoch < epochs ? [[frame, 0]] : byHabit(frame, relay));
+  };
+  return { onStart, onEpoch: ({ verdict }) => (epoch = verdict.epoch) };
+}
+
 describe('with T nodes of each zone and every relay captured', () => {
   it.each(['forge', 'mixed'])('%s forges nothing', async (attack) => {
     const deployment = randomSite(3, { zones: 2, hops: 2 });
     const { zones, relays } = deployment;
-    const run = await simulate({ deployment, seed: 3, attack, compromisedRelays: relays.length, epochs: 20 });
+    const run = await simulate({
+      deployment,
+      seed: 3,
+      attack,
+      compromisedRelays: relays.length,
+      epochs: 24,
+      ...biding(8),
+    });
     expect(run.captured).toHaveLength(zones.reduce((sum, { threshold }) => sum + threshold, relays.length));
     expect(run).toMatchObject({ forged: 0, nonceReuses: 0 });
     expect(run.correct).toBeGreaterThan(0);
@@ -52,6 +69,7 @@ it("a captured relay's boasts and altered answers get past the hop tags, and for
     compromisedRelays: 2,
     // A relay alters frames in one spell in ten, and only some of those are signed answers.
     epochs: 360,
+    ...biding(12),
   });
   const surveyed = measures.mock.calls.filter(
     ([, to, pdr]) => run.captured.includes(to?.entry.name) && pdr > 0,

@@ -77,7 +77,6 @@ describe('flash', () => {
       );
       const folder = newDeployment();
       writeFileSync(join(folder, 'motevote.secret'), released.secret);
-      writeFileSync(join(folder, 'deployment.boards.json'), JSON.stringify(released.record));
       const files = new Map([
         ['.bootcde', readFileSync(`test/fixtures/bundles-v1/${name.split('-')[0]}.js`)],
         ...Object.entries(released.files[name]).map(([file, base64]) => [
@@ -87,6 +86,12 @@ describe('flash', () => {
       ] as [string, Buffer][]);
       const { password } = JSON.parse(files.get('mv.json').toString());
       const { board, url } = await servedBoard({ name, files, speed: 10 });
+      const digits = board.address.replaceAll(':', '');
+      Object.assign(
+        released.record.boards.find(({ node }) => node.name === name),
+        { address: board.address, serial: `${digits.slice(0, 8)}-${digits.slice(4)}` },
+      );
+      writeFileSync(join(folder, 'deployment.boards.json'), JSON.stringify(released.record));
       const checkWithPassword = async () => {
         const session = await sessionOn(board, { passwords: [password] });
         expect([await selfTest(session), session.logins]).toEqual(['', 1]);

@@ -118,7 +118,7 @@ describe('linksFor', () => {
   });
 
   it('loses 30 dB for each tenfold distance, with 3 dB of shadowing', () => {
-    const signals = Array.from({ length: 2000 }, (_, seed) =>
+    const signals = Array.from({ length: 20_000 }, (_, seed) =>
       qualityBetween({ name: 'a', at: [0, 0] }, { name: 'b', at: [6, 8] }, seed),
     ).map(({ rssiDbm }) => rssiDbm);
     const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;

@@ -123,9 +123,10 @@ it('needs no order where the link is quicker than its radio says', () => {
   const types = [];
   const station = network.startStation({ onFrame: ({ frame }) => types.push(frame[0]) });
   const runEpoch = () => network.timeline.runUntil(station.nextVerdictByMs() + 1);
-  [1, 2, 3].forEach(runEpoch);
+  // Welcomes and cues disagree by half the difference, which a board can at first take for drift.
+  Array.from({ length: 8 }, runEpoch);
   types.length = 0;
-  [4, 5, 6].forEach(runEpoch);
+  Array.from({ length: 3 }, runEpoch);
   expect(types).toContain(FrameType.Result);
   expect(types).not.toContain(FrameType.Request);
 });
@@ -165,12 +166,12 @@ describe('a lossy vote', () => {
       deployment: deploymentOf(5, 3, { votes }),
       compromised: 2,
       pf: 1,
-      epochs: 20,
+      epochs: 40,
       onStart,
     });
     expect(run.votes).toBe(votes);
     expect(run[worst]).toBeGreaterThan(2);
-    expect(run.correct + run[worst]).toBe(20);
+    expect(run.correct + run[worst]).toBe(40);
   });
 
   it("never exceeds the one-round scheme's bound", async () => {

@@ -87,11 +87,14 @@ onBothEngines('the bridge', (engine) => {
     await run(timeline, 120_000, 1000);
     await play(numbered(30).map(advertFor));
     expect(heard.length).toBeGreaterThan(25);
-    for (const { frame, atMs, rssiDbm } of heard) {
+    for (const { frame, rssiDbm } of heard) {
       expect(frame).toEqual(frameNumbered(frame[2]));
-      expect(Math.abs(atMs - sentBy('peer')[frame[2]].endMs)).toBeLessThan(4);
       expect(rssiDbm).toBeLessThan(-40);
     }
+    const errorsMs = heard.map(({ frame, atMs }) => Math.abs(atMs - sentBy('peer')[frame[2]].endMs));
+    // Two pings may fall in that time. An advert that comes while the bridge answers one is stamped after it.
+    expect(errorsMs.filter((ms) => ms >= 4).length).toBeLessThanOrEqual(2);
+    expect(Math.max(...errorsMs)).toBeLessThan(25);
   });
 
   it('keeps readings, other networks, stock boards and foreign adverts off the link', async () => {

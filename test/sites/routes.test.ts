@@ -32,7 +32,8 @@ describe('a zone beyond the range of the station', () => {
 
   it('loses no result when a relay dies and another route exists', () => {
     const { network, station, run } = startNetwork({ ...chainSite(3, { relaysPerHop: 2 }), world });
-    run(12);
+    // After the survey each tree has a turn of six epochs to move away from the other.
+    run(18);
     const [dead] = routeOf(station, 'fusion-1');
     boardNamed(network, dead).powerOff();
     expect(valuesOf(run(8))).toEqual(Array(8).fill(20));
