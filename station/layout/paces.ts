@@ -29,7 +29,7 @@ export interface Pace {
 
 export const PACES: Record<Way, Pace> = {
   direct: {
-    ...{ frameGapMs: 0, lagMs: 0, cueCopies: 4, guardMs: 12, earlyMs: 8 },
+    ...{ frameGapMs: 0, lagMs: 0, cueCopies: 4, guardMs: 12, earlyMs: 12 },
     ...{ passes: [2, 2, 3, 4], readingCopies: 1, isPatchy: false, hasSpareWitnesses: true, mostTurns: 32 },
     ...{ resultCopies: [1, 2, 3, 4], voteCopies: [1, 1, 2, 3] },
   },

@@ -1,6 +1,7 @@
 // What one tree's session is used for, round by round: the vote, then errands, then invitations and welcomes.
 import { Note, PAYLOAD_BYTES, RoundNews, SENSORS_SECOND_TREE_EVERY } from '../../shared/mesh/slots.js';
 import { type Member, admitted, isCurrent, standingOf } from '../health/member.js';
+import { UNHEARD_EPOCHS_TO_ASK } from '../health/reports.js';
 import type { Zone } from '../plan/plan.js';
 import { pathIn } from '../plan/tree.js';
 import type { Attendance } from './attendance.js';
@@ -74,7 +75,12 @@ export class Agenda {
     const hasWorkers =
       cue.asks.length > 0 || part.zone.members.some((member) => this.office.forest.placeCount(member) > 1);
     this.sensorsSleep =
-      !this.pending().some(({ member }) => member.role === 'sensor') && !this.missing().length;
+      !this.pending().some(({ member }) => member.role === 'sensor') &&
+      !this.missing().length &&
+      // The vote may be the one that makes a sensor overdue.
+      !admitted(part.zone.sensors).some(
+        ({ presence }) => presence.unheardEpochs === UNHEARD_EPOCHS_TO_ASK - 1,
+      );
     const news = cue.news | this.news | (this.sensorsSleep ? RoundNews.VotersOnly : 0);
     const timing = session.time({ ...cue, news, readyAtSlot: hasWorkers ? cue.readyAtSlot : 0 });
     part.onCue(session.timeOf(timing.nextSlot) - session.stage.plan.oneWayMs - 3);

@@ -157,6 +157,8 @@ describe('order: reputation', () => {
     rig.node(name).board.powerCycle();
     expect(spoke(rig.run(60))).toBe(false);
     expect(spoke(rig.run(80))).toBe(true);
+    // Each honest act lowers the suspicion, and it is chance how soon the node is asked for them.
+    rig.run(40);
     expect(rig.status(name).suspicion).toBeLessThan(0.1);
   });
 

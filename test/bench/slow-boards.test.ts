@@ -42,7 +42,8 @@ it.each([
   const { correct, epochs, perEpoch, heardShare, worstUsage } = await runSlowly(1.5, network);
   expect(correct).toBe(epochs);
   expect(perEpoch.retries).toBeLessThanOrEqual(1);
-  expect(heardShare).toBeGreaterThan(0.75);
+  // A node that has heard 12 of 16 skips the second pass.
+  expect(heardShare).toBeGreaterThanOrEqual(0.75);
   expect(worstUsage.fusion.queueOverflows).toBe(0);
 });
 

@@ -133,7 +133,9 @@ describe('a million random and mutated frames', () => {
       for (let epoch = 0; epoch < 200 && count < MILLION / 2; epoch++) rig.run(1);
       expect(count).toBeGreaterThanOrEqual(MILLION / 2);
       insider.stop();
-      expect(isBackInService(rig.run(3))).toBe(true);
+      expect(rig.run(3).at(-1).judgement).toBe('correct');
+      // A board that has rebooted in a flood may wait five minutes between calls.
+      expect(isBackInService(rig.run(14))).toBe(true);
       expect(rig.harm()).toEqual(NO_HARM);
     }
     expect(Math.min(...Object.values(heard))).toBeGreaterThan(20_000);

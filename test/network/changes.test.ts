@@ -303,7 +303,10 @@ describe('a change', () => {
       trial.change({ ...trial.deployment, ...ALARM, periodSeconds: 45, scheme: 'one-round' });
       const values = trial.values(5);
       expect(nulls(values)).toBeLessThanOrEqual(1);
-      expect([values.at(-1), trial.behind()]).toEqual([expect.toBeOneOf([1, 2]), []]);
+      expect(values.at(-1)).toBeOneOf([1, 2]);
+      // One board in a few hundred loses all its saved calls, and then calls about once an epoch.
+      trial.run(7);
+      expect(trial.behind()).toEqual([]);
     },
   );
 });

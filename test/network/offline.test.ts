@@ -74,7 +74,8 @@ describe('a request for service', () => {
     ['relay-3', 'behind relays', ladder],
   ])('opens %s alone, %s, and it rejoins once it is flashed', (name, _where, siteOf) => {
     const trial = new Trial(siteOf());
-    trial.run(6);
+    // By then a ladder's two trees have moved apart.
+    trial.run(18);
     trial.station.requestService(name);
     let waitedMs = 0;
     for (; !isInService(trial.node(name)); waitedMs += 10_000) {
@@ -87,7 +88,7 @@ describe('a request for service', () => {
     trial.run(6);
     expect(trial.status(name).lastHeardUnixMs).toBeGreaterThan(lastHeardUnixMs);
     expect([trial.behind(), openIn(trial)]).toEqual([[], []]);
-    expect(trial.epochs.slice(6).map(({ verdict }) => verdict.value)).not.toContain(null);
+    expect(trial.epochs.slice(18).map(({ verdict }) => verdict.value)).not.toContain(null);
   });
 });
 

@@ -116,6 +116,18 @@ describe('what is accepted', () => {
   });
 });
 
+it("opens each pass in time for the first sensor, however the cues' delays have set young clocks", () => {
+  const deployment = deploymentOf(5, 5, { periodSeconds: 20 });
+  const shortEpochs = Array.from({ length: 150 }, (_, seed) => {
+    const { network, run } = startNetwork({ deployment, seed });
+    const isShort = () =>
+      run(1) && network.honest('fusion').some((node) => node.lastFused().sensorsHeard < 5);
+    return Array.from({ length: 5 }, isShort).filter(Boolean);
+  });
+  // A pass that opens 4 ms later loses that reading in about eight of these epochs.
+  expect(shortEpochs.flat().length).toBeLessThanOrEqual(2);
+});
+
 it('needs no order where the link is quicker than its radio says', () => {
   const network = new VirtualNetwork({ deployment: deploymentOf(3, 3), world: () => 20 });
   onTestFinished(() => network.close());

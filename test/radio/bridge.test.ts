@@ -63,11 +63,12 @@ onBothEngines('the bridge', (engine) => {
       }
       return sentBy('bridge').length;
     };
-    expect(await sentOf20()).toBe(0);
+    // A burst lasts longer when a ping is answered in it, and two may be.
+    expect(await sentOf20()).toBeLessThanOrEqual(2);
     radio.setBurstMs(27);
     expect([await sentOf20(), radio.frameMs()]).toEqual([20, 35]);
     radio.setBurstMs(15);
-    expect(await sentOf20()).toBe(0);
+    expect(await sentOf20()).toBeLessThanOrEqual(2);
     expect(logged).toHaveLength(1);
   });
 

@@ -54,7 +54,8 @@ describe('a zone beyond the range of the station', () => {
     const { network, run } = startNetwork({ ...chainSite(3, { sensors: 2 }), world });
     run(8);
     boardNamed(network, 'sensor-1').powerCycle();
-    expect(valuesOf(run(5)).slice(3)).toEqual([20, 20]);
+    // Two silent beats, and then an invitation or, if that comes to nothing, a second.
+    expect(valuesOf(run(6)).slice(4)).toEqual([20, 20]);
   });
 
   it('is named, with the cause, when its only relay dies; and the map said so beforehand', () => {
