@@ -24,6 +24,9 @@ const BEATS_OF_A_TURN = 6;
 /** A first tree that loses more sends over one vote in 20 the slow way. */
 const MOST_LOSS = 0.025;
 
+/** Routes that fade in turn lose about as much as each other. */
+const TIMES_AS_LOSSY = 4;
+
 const copyOf = (trees: readonly Tree[]): Tree[] => trees.map((tree) => new Map(tree));
 
 export class Forest {
@@ -84,9 +87,10 @@ export class Forest {
     const turn = this.beats++ % (2 * BEATS_OF_A_TURN) < BEATS_OF_A_TURN ? 1 : 0;
     const mayImprove = (number: number): boolean =>
       this.proven[number ^ 1].size > 0 && (number % 2 === turn || this.proven[number].size === 0);
-    this.ailingBeats = plan.zones.map(({ index }) =>
-      lossIn(this.trees[2 * index], links) > MOST_LOSS ? (this.ailingBeats[index] ?? 0) + 1 : 0,
-    );
+    this.ailingBeats = plan.zones.map(({ index }) => {
+      const [first, second] = [0, 1].map((which) => lossIn(this.trees[2 * index + which], links));
+      return first > Math.max(MOST_LOSS, TIMES_AS_LOSSY * second) ? (this.ailingBeats[index] ?? 0) + 1 : 0;
+    });
     const isAiling = ({ index }: Zone): boolean => this.ailingBeats[index] > LONGEST_FADE_BEATS;
     const situation = [
       ...plan.zones.map(isAiling),

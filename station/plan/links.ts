@@ -76,11 +76,15 @@ export class LinkMap {
     return (there ?? back)?.pdr ?? 0;
   }
 
-  /** That a question or its answer is lost on it: what the surveys suggest, and then what its use has shown. */
+  /** That a question or its answer is lost on it, by the surveys alone. */
+  surveyedChance(one: End, other: End): number {
+    return 1 - slotChance(this.pdr(one, other)) * slotChance(this.pdr(other, one));
+  }
+
+  /** The same, corrected by what its use has shown. */
   failureChance(one: End, other: End): number {
-    const surveyed = 1 - slotChance(this.pdr(one, other)) * slotChance(this.pdr(other, one));
     const { uses = 0, failures = 0 } = this.history.get(pairOf(one, other)) ?? {};
-    return (USES_OF_A_SURVEY * surveyed + failures) / (USES_OF_A_SURVEY + uses);
+    return (USES_OF_A_SURVEY * this.surveyedChance(one, other) + failures) / (USES_OF_A_SURVEY + uses);
   }
 
   /** Its recent failures in use, less one that any link may have. */

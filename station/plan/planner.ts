@@ -5,7 +5,7 @@ import type { Role } from '../deployment/deployment.js';
 import { type Member, admitted } from '../health/member.js';
 import type { End, LinkMap } from './links.js';
 import { type Plan, type Zone, hasTrees, homeOf } from './plan.js';
-import { type Branch, type Tree, hasQuorum, lossIn, pathIn, rankOf, trunkOf } from './tree.js';
+import { type Branch, type Tree, hasQuorum, pathIn, rankOf, trunkOf } from './tree.js';
 
 /** Each further copy that a receiver waits for, and a slot that fails, which takes another round. */
 const COST_OF_A_COPY = 0.35;
@@ -21,9 +21,6 @@ const POOR_FROM = 2.2;
 /** So that a tree would rather keep a faded route, or take a long one, than lean on the other tree's forwarder. */
 const COST_OF_SHARING = 2.5 * DEAREST_LINK;
 const COST_OF_SUSPICION = 10 * COST_OF_SHARING;
-
-/** An ailing first tree takes the second's route if that loses so much less. The second then makes way. */
-const GAIN_OF_A_SWAP = 3;
 
 /** A move costs letters, and surveys are noisy. So a link that is in use counts for this much less. */
 const KEEPING = { share: 0.7, bonus: 0.5 };
@@ -45,16 +42,21 @@ export interface Situation {
   isSuspect(member: Member): boolean;
   /** A survey shows that a probe came, and not how. So a tree trades working links for others only while the zone's other tree is known to work. */
   mayImprove(tree: number): boolean;
-  /** Its first tree has been losing questions for longer than a fade lasts. */
+  /** Its first tree has done much worse than its second for longer than a fade lasts, and may take that one's route. */
   isAiling(zone: Zone): boolean;
 }
 
-export function linkCost(links: LinkMap, parent: End, child: Member): number {
+function linkCost(
+  links: LinkMap,
+  parent: End,
+  child: Member,
+  failureChance = links.failureChance(parent, child),
+): number {
   const furtherCopies = (1 / links.pdr(parent, child) + 1 / links.pdr(child, parent)) / 2 - 1;
   return (
     1 +
     COST_OF_A_COPY * furtherCopies +
-    COST_OF_A_FAILURE * links.failureChance(parent, child) +
+    COST_OF_A_FAILURE * failureChance +
     COST_OF_A_FAULT * links.faults(parent, child)
   );
 }
@@ -160,7 +162,11 @@ class Growth {
     // A sensor that is well placed moves only to share the load among its fusion nodes, all of which it must reach anyway.
     const mayMove = child.role === 'sensor' ? parent?.role === 'fusion' : this.mayImprove;
     if (!mayMove && this.isWellPlaced(child)) return Infinity;
-    return cost > DEAREST_LINK || isSilent(child) || (parent && isSilent(parent)) ? Infinity : cost;
+    // A link that has faded before can be taken again, once a survey finds it well.
+    const isTooPoor = linkCost(links, parent, child, links.surveyedChance(parent, child)) > DEAREST_LINK;
+    return isTooPoor || isSilent(child) || (parent && isSilent(parent))
+      ? Infinity
+      : Math.min(cost, DEAREST_LINK);
   }
 }
 
@@ -182,7 +188,7 @@ export function cheapestTree(plan: Plan, links: LinkMap, forwarders: Member[], t
 
 /** By tree number. */
 export function planTrees(situation: Situation): Tree[] {
-  const { plan, links, trees, isSuspect, isSilent } = situation;
+  const { plan, trees, isSuspect, isSilent } = situation;
   const present = (members: Member[]): Member[] =>
     admitted(members).filter((member) => trees.some((tree) => tree.has(member)));
   const relays = present(plan.relays.members);
@@ -223,9 +229,11 @@ export function planTrees(situation: Situation): Tree[] {
 
   for (const zone of plan.zones.filter(hasTrees)) {
     const number = 2 * zone.index;
-    const best = situation.isAiling(zone) && grow(zone, number, new Map());
-    const isSwapped = best && GAIN_OF_A_SWAP * lossIn(best.tree(), links) < lossIn(trees[number], links);
-    const first = (growths[number] = isSwapped ? best : grow(zone, number, trees[number + 1]));
+    const first = (growths[number] = grow(
+      zone,
+      number,
+      situation.isAiling(zone) ? new Map() : trees[number + 1],
+    ));
     const second = grow(zone, number + 1, first.tree());
     const [trunk, otherTrunk] = [trunkOf(first.tree()), trunkOf(second.tree())];
     const isOtherWay =

@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { chainSite } from '../../station/sim/sites.js';
 import { startNetwork, valuesOf } from '../network/support.js';
 
@@ -19,4 +19,32 @@ it('no vote goes through a flagged relay while another route exists', () => {
   expect(values).toEqual(Array(8).fill(20));
   expect(relaysInUse().size).toBe(1);
   expect(relaysInUse()).not.toContain(flagged);
+});
+
+describe('two routes', () => {
+  /** `isOut` is asked with the epoch, and whether the sender is of the route that the first tree took at the start. */
+  function ladder(isOut) {
+    const { network, station, run } = startNetwork({
+      ...chainSite(2, { relaysPerHop: 2, sensors: 2 }),
+      world: () => 20,
+    });
+    run(18);
+    const [first] = station.map().routes.find(({ node }) => node === 'fusion-1').via;
+    let epoch = 0;
+    network.air.drop(({ sender }) => sender.includes('relay') && isOut(epoch, sender.endsWith(first)));
+    return (epochs) => Array.from({ length: epochs }, () => (epoch++, run(1)[0].verdict));
+  }
+
+  it('change places if the first keeps losing votes that the second carries', () => {
+    const run = ladder((epoch, isFirst) => isFirst && epoch % 8 === 0);
+    const slowIn = (verdicts) => verdicts.filter(({ latencyMs }) => latencyMs > 10_000).length;
+    expect(slowIn(run(48))).toBe(6);
+    run(40);
+    expect(slowIn(run(24))).toBe(0);
+  });
+
+  it('stay apart if they fade in turn', () => {
+    const run = ladder((epoch, isFirst) => isFirst === (Math.floor(epoch / 24) % 2 === 0));
+    expect(run(150).filter(({ value }) => value === null).length).toBeLessThanOrEqual(3);
+  });
 });
