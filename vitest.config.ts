@@ -1,6 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { NODE_FLAGS } from './test/support/node-flags.js';
 
 const ROOT = import.meta.dirname;
 
@@ -15,11 +17,26 @@ function builtModuleFor(specifier: string, importer?: string): string | undefine
     : undefined;
 }
 
+/** These spend minutes waiting. Spread over the start, they leave the cores to the others, and none is left to run alone. */
+const WAITING =
+  /(hil|flash)\/command|bluetooth|flash-sh|whole|untouched|radio\/live|boards-tab|flash\/steps|weakened/;
+
+class WaitingFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const sorted = await super.sort(files);
+    const busy = sorted.filter(({ moduleId }) => !WAITING.test(moduleId));
+    const waiting = sorted.filter(({ moduleId }) => WAITING.test(moduleId));
+    const gap = Math.floor(busy.length / 4 / waiting.length);
+    return [...waiting.flatMap((file) => [file, ...busy.splice(0, gap)]), ...busy];
+  }
+}
+
 export default defineConfig({
   test: {
     globalSetup: ['test/support/build-first.ts'],
     // Many tests wait for boards that run in real time, so each core gets two workers.
     maxWorkers: 2 * availableParallelism(),
+    sequence: { sequencer: WaitingFirst },
     projects: [
       { name: 'source', include: [MOCKING] },
       { name: 'built', include: ['test/**/*.test.ts'], exclude: [MOCKING], isolate: false },
@@ -28,8 +45,7 @@ export default defineConfig({
       test: {
         ...project,
         server: { deps: { external: [/\/dist\//] } },
-        // The lab makes much short-lived garbage, and the workers leave no core free to help collect it.
-        execArgv: ['--max-semi-space-size=64', '--single-threaded-gc'],
+        execArgv: NODE_FLAGS,
         testTimeout: 120_000,
         hookTimeout: 120_000,
       },

@@ -154,9 +154,11 @@ export function hasQuorum(world) {
 /** Fixed for a whole walk, or counts that the machines never read. */
 const NOT_STATE = new Set(['rules', 'members', 'onTurn', 'retries', 'polls', 'rounds', 'orders']);
 
+const isPlain = (items) => items.every((item) => typeof item === 'number');
+
 function copyOf(value, copies = new Map()) {
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map((item) => copyOf(item, copies));
+  if (Array.isArray(value)) return isPlain(value) ? value.slice() : value.map((item) => copyOf(item, copies));
   if (value instanceof Map) return new Map(value);
   if (copies.has(value)) return copies.get(value);
   const copy = Object.create(Object.getPrototypeOf(value));
@@ -169,6 +171,7 @@ function printOf(value) {
   if (typeof value === 'function') return value.signed;
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof Map) return printOf([...value].sort(([one], [other]) => one - other));
+  if (Array.isArray(value) && isPlain(value)) return `(${value})`;
   let print = '(';
   if (Array.isArray(value)) for (const item of value) print += `${printOf(item)},`;
   else for (const key in value) if (!NOT_STATE.has(key)) print += `${printOf(value[key])},`;
@@ -190,8 +193,7 @@ export function explore(startPolling, world) {
   const seen = new Set();
   /** For each state on the way here, how many orders had been sent. */
   const path = new Map();
-  const visit = (run) => {
-    const state = printOf(run);
+  const visit = (run, state) => {
     if (path.get(state) < run.orders || run.orders > maxOrders) found.endless++;
     if (seen.has(state) || found.forged || found.endless) return;
     seen.add(state);
@@ -199,10 +201,18 @@ export function explore(startPolling, world) {
     if (run.order?.round === CANVASS_ROUND) found.canvassed++;
     if (!run.order) return void found[outcomeOf(world, run)]++;
     path.set(state, run.orders);
-    for (const event of eventsOf(world, run)) visit(apply(world, copyOf(run), event));
+    // Most replies change nothing, and then the same copy will do for the next.
+    let copy;
+    for (const event of eventsOf(world, run)) {
+      const after = apply(world, copy ?? copyOf(run), event);
+      const print = printOf(after);
+      copy = print === state && after.orders === run.orders ? after : undefined;
+      if (!copy) visit(after, print);
+    }
     path.delete(state);
   };
-  visit(begin(startPolling, world));
+  const start = begin(startPolling, world);
+  visit(start, printOf(start));
   return { ...found, states: seen.size };
 }
 

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
+import { NODE_FLAGS } from './node-flags.js';
 
 export const BIN = fileURLToPath(new URL('../../bin/motevote.js', import.meta.url));
 
@@ -13,12 +14,16 @@ const PROGRESS = /^epoch \d+ of \d+\n/gm;
 /** Runs the built command line to its end. */
 export function motevote(args, options = {}) {
   return new Promise<{ code: number; stdout: string; stderr: string }>((resolve) => {
-    execFile(process.execPath, [BIN, ...args], { maxBuffer: 1 << 28, ...options }, (error, stdout, stderr) =>
-      resolve({
-        code: error ? Number(error.code ?? -1) : 0,
-        stdout: String(stdout),
-        stderr: String(stderr).replace(PROGRESS, ''),
-      }),
+    execFile(
+      process.execPath,
+      [...NODE_FLAGS, BIN, ...args],
+      { maxBuffer: 1 << 28, ...options },
+      (error, stdout, stderr) =>
+        resolve({
+          code: error ? Number(error.code ?? -1) : 0,
+          stdout: String(stdout),
+          stderr: String(stderr).replace(PROGRESS, ''),
+        }),
     );
   });
 }
