@@ -5,7 +5,7 @@ import type { Role } from '../deployment/deployment.js';
 import { type Member, admitted } from '../health/member.js';
 import type { End, LinkMap } from './links.js';
 import { type Plan, type Zone, hasTrees, homeOf } from './plan.js';
-import { type Branch, type Tree, hasQuorum, pathIn, rankOf, trunkOf } from './tree.js';
+import { type Branch, type Tree, hasQuorum, pathChance, pathIn, rankOf, trunkOf } from './tree.js';
 
 /** Each further copy that a receiver waits for, and a slot that fails, which takes another round. */
 const COST_OF_A_COPY = 0.35;
@@ -21,6 +21,9 @@ const POOR_FROM = 2.2;
 /** So that a tree would rather keep a faded route, or take a long one, than lean on the other tree's forwarder. */
 const COST_OF_SHARING = 2.5 * DEAREST_LINK;
 const COST_OF_SUSPICION = 10 * COST_OF_SHARING;
+
+/** Of the questions to a board, by its route's record and by its own. */
+const SURE_FROM = 0.9;
 
 /** A move costs letters, and surveys are noisy. So a link that is in use counts for this much less. */
 const KEEPING = { share: 0.7, bonus: 0.5 };
@@ -188,7 +191,7 @@ export function cheapestTree(plan: Plan, links: LinkMap, forwarders: Member[], t
 
 /** By tree number. */
 export function planTrees(situation: Situation): Tree[] {
-  const { plan, trees, isSuspect, isSilent } = situation;
+  const { plan, links, trees, isSuspect, isSilent } = situation;
   const present = (members: Member[]): Member[] =>
     admitted(members).filter((member) => trees.some((tree) => tree.has(member)));
   const relays = present(plan.relays.members);
@@ -247,6 +250,15 @@ export function planTrees(situation: Situation): Tree[] {
     // Nobody knows yet which relays are near it, so all are there to invite its boards.
     for (const relay of isCutOff ? relays.filter((each) => !isSilent(each)) : [])
       (isRebuilt ? second : first).add(relay);
+  }
+
+  // A relay whose planned routes are all in doubt keeps its other places, or a forwarder above it could cut it off.
+  const planned = growths.map((growth) => growth?.tree() ?? new Map());
+  for (const relay of relays.filter((each) => !isSilent(each))) {
+    const paths = planned.map((tree) => pathIn(tree, relay)).filter((path) => path !== undefined);
+    const best = Math.max(...paths.map((path) => pathChance(path, links)));
+    if (paths.length === 0 || Math.min(best, relay.dossier.evidence.linkQuality ?? 1) >= SURE_FROM) continue;
+    growths.forEach((growth, number) => trees[number].has(relay) && growth?.add(relay));
   }
 
   // A spare relay hangs where it wakes fewest others.

@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { planTrees } from '../../station/plan/planner.js';
+import { pathIn } from '../../station/plan/tree.js';
 import { chainSite } from '../../station/sim/sites.js';
 import { startNetwork, valuesOf } from '../network/support.js';
 
@@ -47,4 +49,21 @@ describe('two routes', () => {
     const run = ladder((epoch, isFirst) => isFirst === (Math.floor(epoch / 24) % 2 === 0));
     expect(run(150).filter(({ value }) => value === null).length).toBeLessThanOrEqual(3);
   });
+});
+
+it.each([
+  [0.5, true],
+  [1, false],
+])('a relay that has answered %d of its questions keeps a spare place: %s', (linkQuality, isKept) => {
+  const { station, run } = startNetwork(chainSite(3, { relaysPerHop: 2, sensors: 2 }));
+  run(18);
+  const { plan, mesh } = station.term;
+  const trees = mesh.forest.trees.map((tree) => new Map(tree));
+  const [near] = pathIn(trees[0], plan.zones[0].fusion[0]);
+  const [, far] = pathIn(trees[1], plan.zones[0].fusion[0]);
+  trees[0].set(far, { parent: near, parentRank: 1, forwards: false });
+  far.dossier.evidence.linkQuality = linkQuality;
+  const never = () => false;
+  const rules = { isSilent: never, isSuspect: never, mayImprove: never, isAiling: never };
+  expect(planTrees({ plan, links: mesh.around.links, trees, ...rules })[0].has(far)).toBe(isKept);
 });
