@@ -22,9 +22,9 @@ function votersPaths(zone: Zone, tree: Tree): Member[][] {
   );
 }
 
-/** The chance that enough fusion nodes get the cue, and get an answer back. */
+/** The chance that enough fusion nodes get the cue. Half of what is lost is answers, and those are asked for again. */
 function treeChance(zone: Zone, tree: Tree, links: LinkMap): number {
-  const paths = votersPaths(zone, tree).map((path) => pathChance(path, links));
+  const paths = votersPaths(zone, tree).map((path) => Math.sqrt(pathChance(path, links)));
   return paths.sort((one, other) => other - one)[zone.settings.threshold] ?? 0;
 }
 

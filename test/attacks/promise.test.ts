@@ -49,7 +49,11 @@ const SIGNS = {
     reports.filter(({ nodes }) => nodes.some(({ flags }) => flags.includes('flooding'))).length,
   ],
   'junk-macs': ({ run }) => [run.attack.framesSent],
-  mixed: ({ run, count }) => [run.attack.framesSent, count('result', true)],
+  // It draws what the captured nodes say, which need not be a result.
+  mixed: ({ run, count }) => [
+    run.attack.framesSent,
+    count('result', true) + count('agree', true) + count('disagree', true),
+  ],
 };
 
 /** In a tree a wrong tag could be a forwarder's doing, and names nobody. */

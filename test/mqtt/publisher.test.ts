@@ -114,11 +114,14 @@ describe.skipIf(!MOSQUITTO)('publishing to mosquitto', () => {
     await eventually(() =>
       expect(latecomer.on('lab/latest').map((text) => JSON.parse(text).epoch)).toEqual([3]),
     );
-    expect(watcher.messages.slice(0, 3).map(({ topic }) => topic)).toEqual([
+    expect(watcher.messages.slice(0, 2).map(({ topic }) => topic)).toEqual([
       'lab/latest',
       'lab/availability',
-      'lab/verdict',
     ]);
+    // It may be committed while the publisher is between the two topics, and then `latest` has it first.
+    await eventually(() =>
+      expect(watcher.on('lab/verdict').map((text) => JSON.parse(text).epoch)).toEqual([3]),
+    );
     expect(watcher.on('lab/latest')[0]).toBe('');
   });
 
